@@ -1,0 +1,22 @@
+//! Nonlinear optimisation by interior-point methods that step along arcs.
+
+#![warn(missing_docs)]
+// Some of the crate serves the command line alone.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
+mod cli;
+mod error;
+mod linalg;
+mod method;
+mod problem;
+mod source;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use error::Error;
+pub use method::{
+    Iteration, Method, Observer, Options, Solution, Status, StepKind, solve, solve_observed,
+};
+pub use problem::Problem;

@@ -1,0 +1,5 @@
+//! Symmetric linear systems: ordering, factorisation, inertia and refinement.
+
+mod work;
+
+pub(crate) use work::Work;

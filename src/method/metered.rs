@@ -1,0 +1,110 @@
+//! The problem as every method sees it: always a minimisation, with evaluations counted and timed.
+
+use std::time::{Duration, Instant};
+
+use crate::problem::Problem;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Evaluations {
+    pub objective: usize,
+    pub gradient: usize,
+    pub hessian: usize,
+    pub time: Duration,
+}
+
+pub(super) struct Metered<'a> {
+    inner: &'a mut dyn Problem,
+    /// −1 for a maximisation.
+    pub sign: f64,
+    pub evaluations: Evaluations,
+}
+
+impl<'a> Metered<'a> {
+    pub fn new(inner: &'a mut dyn Problem) -> Self {
+        Self {
+            sign: if inner.is_maximization() { -1.0 } else { 1.0 },
+            inner,
+            evaluations: Evaluations::default(),
+        }
+    }
+
+    fn timed<T>(&mut self, evaluate: impl FnOnce(&mut dyn Problem) -> T) -> T {
+        let started = Instant::now();
+        let result = evaluate(self.inner);
+        self.evaluations.time += started.elapsed();
+        result
+    }
+}
+
+impl Problem for Metered<'_> {
+    fn variable_count(&self) -> usize {
+        self.inner.variable_count()
+    }
+
+    fn constraint_count(&self) -> usize {
+        self.inner.constraint_count()
+    }
+
+    fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
+        self.inner.variable_bounds(lower, upper);
+    }
+
+    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
+        self.inner.constraint_bounds(lower, upper);
+    }
+
+    fn start(&self, x: &mut [f64]) {
+        self.inner.start(x);
+    }
+
+    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
+        self.inner.jacobian_pattern()
+    }
+
+    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
+        self.inner.hessian_pattern()
+    }
+
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        self.evaluations.objective += 1;
+        self.sign * self.timed(|problem| problem.objective(x))
+    }
+
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
+        self.evaluations.gradient += 1;
+        self.timed(|problem| problem.gradient(x, gradient));
+        if self.sign < 0.0 {
+            gradient.iter_mut().for_each(|value| *value = -*value);
+        }
+    }
+
+    fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
+        if !values.is_empty() {
+            self.timed(|problem| problem.constraints(x, values));
+        }
+    }
+
+    fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
+        if !values.is_empty() {
+            self.timed(|problem| problem.jacobian(x, values));
+        }
+    }
+
+    fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
+        self.evaluations.hessian += 1;
+        let weight = self.sign * objective_weight;
+        self.timed(|problem| problem.hessian(x, weight, y, values));
+    }
+
+    fn constraint_is_linear(&self, index: usize) -> bool {
+        self.inner.constraint_is_linear(index)
+    }
+
+    fn variable_name(&self, index: usize) -> Option<String> {
+        self.inner.variable_name(index)
+    }
+
+    fn constraint_name(&self, index: usize) -> Option<String> {
+        self.inner.constraint_name(index)
+    }
+}

@@ -1,0 +1,18 @@
+//! The algorithms, one folder each, and what they share.
+
+mod catalogue;
+mod metered;
+mod monitor;
+mod observer;
+mod options;
+mod settings;
+mod solution;
+mod solve;
+mod status;
+
+pub use catalogue::Method;
+pub use observer::{Iteration, Observer, StepKind};
+pub use options::Options;
+pub use solution::Solution;
+pub use solve::{solve, solve_observed};
+pub use status::Status;

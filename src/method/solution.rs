@@ -1,0 +1,93 @@
+//! What a solve returns.
+
+use super::{Method, Status};
+use crate::linalg::Work;
+use crate::problem::Structure;
+
+/// A converged run counts as solved only up to this violation, whatever the method.
+pub(crate) const SOLVED_VIOLATION: f64 = 1e-4;
+
+/// The last point of a solve, and what it cost.
+///
+/// The residuals are max norms in the problem's own units, recomputed from `x`, `y` and `z`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the solve ended.
+    pub status: Status,
+    /// Why, where the status alone does not tell.
+    pub message: Option<String>,
+    /// The method that ran, never [`Method::Auto`].
+    pub method: Method,
+    /// f(x).
+    pub objective: f64,
+    /// The variables.
+    pub x: Vec<f64>,
+    /// The constraint multipliers, with ∇f + Jᵀy − z = 0.
+    pub y: Vec<f64>,
+    /// The bound multipliers. In a minimisation they are positive at a lower bound.
+    pub z: Vec<f64>,
+    /// How far x or c(x) lies outside its bounds.
+    pub constraint_violation: f64,
+    /// |∇f + Jᵀy − z|.
+    pub dual_infeasibility: f64,
+    /// The largest product of a multiplier and the distance to its bound.
+    pub complementarity: f64,
+    /// Steps taken, in all phases and attempts.
+    pub iterations: usize,
+    /// Matrix factorisations, or 0 for a peer that does not tell.
+    pub factorizations: usize,
+    /// Evaluations of f.
+    pub objective_evaluations: usize,
+    /// Evaluations of ∇f.
+    pub gradient_evaluations: usize,
+    /// Evaluations of the Hessian of the Lagrangian.
+    pub hessian_evaluations: usize,
+    /// Wall-clock time of the solve, analysis of the matrix included.
+    pub seconds: f64,
+    pub(crate) split: TimeSplit,
+}
+
+impl Solution {
+    /// Whether the status is optimal or acceptable, with a violation of at most 1e-4.
+    pub fn is_solved(&self) -> bool {
+        self.status.is_converged() && self.constraint_violation <= SOLVED_VIOLATION
+    }
+}
+
+/// Where the seconds of a solve went. The rest is the method's own arithmetic.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TimeSplit {
+    pub evaluation: f64,
+    pub analysis: f64,
+    pub factorization: f64,
+    pub solves: f64,
+}
+
+/// What a method hands back, for the minimisation that it was given.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub status: Status,
+    pub message: Option<String>,
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
+    pub iterations: usize,
+    pub work: Work,
+}
+
+impl Outcome {
+    /// An ending before the first step.
+    pub fn at_start(data: &Structure, status: Status, message: String) -> Self {
+        let inside = |i: usize| data.start[i].max(data.x_lower[i]).min(data.x_upper[i]);
+        Self {
+            status,
+            message: Some(message),
+            x: (0..data.n).map(inside).collect(),
+            y: vec![0.0; data.m],
+            z: vec![0.0; data.n],
+            iterations: 0,
+            work: Work::default(),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The [`Problem`] trait, and views of a problem.
+
+mod residuals;
+mod structure;
+
+pub(crate) use residuals::{Residuals, constraint_violation};
+pub(crate) use structure::Structure;
+
+/// Minimise f(x) subject to cl ≤ c(x) ≤ cu and xl ≤ x ≤ xu.
+///
+/// The Lagrangian is L = f + yᵀc, and at a solution ∇f + Jᵀy − z = 0.
+///
+/// - Indices start at 0. A bound of magnitude 1e20 or more on its own side is no bound.
+/// - Sparsity patterns never change. An entry may appear twice, and its values then add up.
+/// - Each evaluation overwrites its whole buffer. Where a function is undefined, write NaN.
+pub trait Problem {
+    /// The number of variables, n.
+    fn variable_count(&self) -> usize;
+
+    /// The number of constraints, m, not counting bounds on variables.
+    fn constraint_count(&self) -> usize;
+
+    /// Writes xl and xu. The buffers arrive filled with −∞ and +∞.
+    fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]);
+
+    /// Writes cl and cu, equal for an equality. The buffers arrive filled with −∞ and +∞.
+    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]);
+
+    /// Writes the starting point. The buffer arrives filled with 0.
+    fn start(&self, x: &mut [f64]);
+
+    /// The (constraint, variable) position of each Jacobian entry, in any order.
+    fn jacobian_pattern(&self) -> Vec<(usize, usize)>;
+
+    /// The position of each entry of the Hessian of L. An off-diagonal pair appears once, in
+    /// either triangle. An empty pattern declares a linear program.
+    fn hessian_pattern(&self) -> Vec<(usize, usize)>;
+
+    /// f(x).
+    fn objective(&mut self, x: &[f64]) -> f64;
+
+    /// Writes ∇f(x), dense.
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]);
+
+    /// Writes c(x).
+    fn constraints(&mut self, x: &[f64], values: &mut [f64]);
+
+    /// Writes the Jacobian of c at x, in the order of [`jacobian_pattern`](Self::jacobian_pattern).
+    fn jacobian(&mut self, x: &[f64], values: &mut [f64]);
+
+    /// Writes `objective_weight` ∇²f(x) + Σ yⱼ ∇²cⱼ(x), in the order of
+    /// [`hessian_pattern`](Self::hessian_pattern).
+    fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]);
+
+    /// Whether f is to be maximised. Results keep the sign of f, and ∇f + Jᵀy − z = 0 still holds.
+    fn is_maximization(&self) -> bool {
+        false
+    }
+
+    /// Whether a constraint is known to be linear. This saves work; `false` is always safe.
+    fn constraint_is_linear(&self, _index: usize) -> bool {
+        false
+    }
+
+    /// A variable's name, for messages.
+    fn variable_name(&self, _index: usize) -> Option<String> {
+        None
+    }
+
+    /// A constraint's name, for messages.
+    fn constraint_name(&self, _index: usize) -> Option<String> {
+        None
+    }
+}
+
+/// "variable X3", or "variable 2" if it has no name.
+pub(crate) fn describe_variable(problem: &dyn Problem, index: usize) -> String {
+    let name = problem.variable_name(index);
+    format!("variable {}", name.unwrap_or_else(|| index.to_string()))
+}
+
+/// "constraint C3", or "constraint 2" if it has no name.
+pub(crate) fn describe_constraint(problem: &dyn Problem, index: usize) -> String {
+    let name = problem.constraint_name(index);
+    format!("constraint {}", name.unwrap_or_else(|| index.to_string()))
+}
