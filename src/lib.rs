@@ -20,3 +20,4 @@ pub use method::{
     Iteration, Method, Observer, Options, Solution, Status, StepKind, solve, solve_observed,
 };
 pub use problem::Problem;
+pub use source::{Backend, LoadOptions, Model, load};

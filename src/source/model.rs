@@ -1,0 +1,114 @@
+//! A loaded problem, whatever its format.
+
+use std::fmt;
+
+use super::Backend;
+use crate::problem::Problem;
+
+/// A problem that [`load`](crate::load) has read.
+pub struct Model {
+    name: String,
+    backend: Backend,
+    problem: Box<dyn Problem + Send>,
+}
+
+impl Model {
+    pub(super) fn new(
+        name: &str,
+        backend: Backend,
+        problem: impl Problem + Send + 'static,
+    ) -> Self {
+        let (name, problem) = (name.to_owned(), Box::new(problem));
+        Self {
+            name,
+            backend,
+            problem,
+        }
+    }
+
+    /// The file's name without its ending.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What evaluates the problem, never [`Backend::Auto`].
+    pub fn backend(&self) -> Backend {
+        self.backend
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Model")
+            .field("name", &self.name)
+            .field("backend", &self.backend)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Problem for Model {
+    fn variable_count(&self) -> usize {
+        self.problem.variable_count()
+    }
+
+    fn constraint_count(&self) -> usize {
+        self.problem.constraint_count()
+    }
+
+    fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
+        self.problem.variable_bounds(lower, upper);
+    }
+
+    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
+        self.problem.constraint_bounds(lower, upper);
+    }
+
+    fn start(&self, x: &mut [f64]) {
+        self.problem.start(x);
+    }
+
+    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
+        self.problem.jacobian_pattern()
+    }
+
+    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
+        self.problem.hessian_pattern()
+    }
+
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        self.problem.objective(x)
+    }
+
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
+        self.problem.gradient(x, gradient);
+    }
+
+    fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
+        self.problem.constraints(x, values);
+    }
+
+    fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
+        self.problem.jacobian(x, values);
+    }
+
+    fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
+        self.problem.hessian(x, objective_weight, y, values);
+    }
+
+    fn is_maximization(&self) -> bool {
+        self.problem.is_maximization()
+    }
+
+    fn constraint_is_linear(&self, index: usize) -> bool {
+        self.problem.constraint_is_linear(index)
+    }
+
+    fn variable_name(&self, index: usize) -> Option<String> {
+        self.problem.variable_name(index)
+    }
+
+    fn constraint_name(&self, index: usize) -> Option<String> {
+        self.problem.constraint_name(index)
+    }
+}
