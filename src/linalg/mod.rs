@@ -1,5 +1,27 @@
 //! Symmetric linear systems: ordering, factorisation, inertia and refinement.
+//!
+//! [`SymmetricSolver`] is a multifrontal LDLᵀ with threshold pivoting and delayed pivots. A small
+//! or full matrix is one dense front. Orderings and matrix products come from crates.
 
+mod analysis;
+mod assembly_tree;
+mod elimination_tree;
+mod factors;
+mod front;
+mod graph;
+mod kernels;
+mod matrix;
+mod multifrontal;
+mod ordering;
+mod solver;
+#[cfg(test)]
+mod tests;
+pub(crate) mod vector;
 mod work;
 
+pub(crate) use factors::Inertia;
+pub(crate) use solver::{Shape, SymmetricSolver};
 pub(crate) use work::Work;
+
+/// Marks a root in a tree, or an unset index.
+const NONE: u32 = u32::MAX;

@@ -1,0 +1,93 @@
+//! Groups the columns of an elimination tree into fronts.
+
+use super::NONE;
+use super::elimination_tree::{EliminationTree, postorder, representative};
+use super::graph::{advance, bucket_starts, inverse};
+
+/// Fronts in postorder. Each eliminates a range of consecutive columns.
+pub(super) struct AssemblyTree {
+    /// The matrix's own index of each column.
+    pub sequence: Vec<u32>,
+    /// The first column of each front, then the order of the matrix.
+    pub starts: Vec<u32>,
+    pub parents: Vec<u32>,
+}
+
+impl AssemblyTree {
+    /// A dense factorisation.
+    pub fn single_front(order: usize) -> Self {
+        Self {
+            sequence: (0..order as u32).collect(),
+            starts: vec![0, order as u32],
+            parents: vec![NONE],
+        }
+    }
+
+    /// Merges a front into its parent wherever the zeros that this stores cost less than a front.
+    pub fn amalgamate(tree: &EliminationTree) -> Self {
+        let order = tree.parents.len();
+        let mut merged_into: Vec<u32> = (0..order as u32).collect();
+        let mut pivots = vec![1_u32; order];
+        for (child, &parent) in tree.parents.iter().enumerate() {
+            if parent == NONE {
+                continue;
+            }
+            let cost = |top: usize, pivots: u32| front_cost(pivots, tree.lengths[top] - 1);
+            let above = parent as usize;
+            let apart = cost(child, pivots[child]) + cost(above, pivots[above]);
+            if cost(above, pivots[child] + pivots[above]) <= apart {
+                merged_into[child] = parent;
+                pivots[above] += pivots[child];
+            }
+        }
+        let mut fronts = vec![NONE; order];
+        let tops: Vec<usize> = (0..order)
+            .filter(|&top| merged_into[top] == top as u32)
+            .collect();
+        for (front, &top) in (0..).zip(&tops) {
+            fronts[top] = front;
+        }
+        for column in 0..order {
+            fronts[column] = fronts[representative(&mut merged_into, column as u32) as usize];
+        }
+        let parents: Vec<u32> = tops
+            .iter()
+            .map(|&top| look_up(&fronts, tree.parents[top]))
+            .collect();
+
+        let visits = postorder(&parents);
+        let renumbered = inverse(&visits);
+        fronts
+            .iter_mut()
+            .for_each(|front| *front = renumbered[*front as usize]);
+        let starts = bucket_starts(tops.len(), fronts.iter().copied());
+        let (mut next, mut sequence) = (starts.clone(), vec![0; order]);
+        for (&front, &node) in fronts.iter().zip(&tree.sequence) {
+            sequence[advance(&mut next, front)] = node;
+        }
+        let parent_of = |&front: &u32| look_up(&renumbered, parents[front as usize]);
+        let parents = visits.iter().map(parent_of).collect();
+        Self {
+            sequence,
+            starts,
+            parents,
+        }
+    }
+}
+
+fn look_up(table: &[u32], index: u32) -> u32 {
+    if index == NONE {
+        NONE
+    } else {
+        table[index as usize]
+    }
+}
+
+/// A model of the nanoseconds that a front costs in one factorisation and its few solves.
+fn front_cost(pivots: u32, border: u32) -> f64 {
+    let (pivots, border) = (f64::from(pivots), f64::from(border));
+    let stored = pivots * (0.5 * pivots + border);
+    let passed_on = 0.5 * border * border;
+    let operations = pivots * (passed_on + 0.5 * pivots * border + pivots * pivots / 6.0);
+    120.0 + 6.0 * border + 3.0 * stored + 1.5 * passed_on + 0.05 * operations
+}

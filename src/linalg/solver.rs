@@ -1,0 +1,245 @@
+//! A symmetric indefinite system that is analysed once and factorised often.
+
+use std::time::Instant;
+
+use super::analysis::Analysis;
+use super::factors::{Factors, Inertia};
+use super::front::Pivoting;
+use super::matrix::Matrix;
+use super::multifrontal::Multifrontal;
+use super::vector::{add_scaled, all_finite, larger};
+use super::work::Work;
+use crate::error::{Error, Result};
+
+/// A low pivot threshold delays few pivots. A poor residual moves the solver to the next.
+const THRESHOLDS: [f64; 4] = [1e-8, 1e-6, 1e-4, 1e-2];
+/// Refinement stops at this relative residual.
+const TARGET_RESIDUAL: f64 = 1e-12;
+const MOST_REFINEMENTS: usize = 8;
+/// Indices have 32 bits, and the ordering needs room for each entry more than twice.
+const MOST_ENTRIES: usize = 800_000_000;
+
+/// The matrix is [H Jᵀ; J −D], with `primal` rows in H and `dual` rows in J.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub primal: usize,
+    pub dual: usize,
+}
+
+pub(crate) struct SymmetricSolver {
+    analysis: Analysis,
+    matrix: Matrix,
+    primal: usize,
+    factors: Factors,
+    multifrontal: Multifrontal,
+    /// An index into `THRESHOLDS`.
+    caution: usize,
+    threads: usize,
+    // These vectors are in the order of elimination.
+    scaling: Vec<f64>,
+    noise: Vec<f64>,
+    right_side: Vec<f64>,
+    solution: Vec<f64>,
+    correction: Vec<f64>,
+    residual: Vec<f64>,
+    local: Vec<f64>,
+    pub work: Work,
+}
+
+impl SymmetricSolver {
+    /// Analyses a pattern. An off-diagonal pair appears once, in either triangle; repeated entries
+    /// add up; the diagonal need not be listed.
+    pub fn new(
+        shape: Shape,
+        entries: impl IntoIterator<Item = (usize, usize)>,
+        threads: usize,
+    ) -> Result<Self> {
+        let started = Instant::now();
+        let order = shape.primal + shape.dual;
+        let entries: Vec<_> = entries
+            .into_iter()
+            .map(|(i, j)| (i as u32, j as u32))
+            .collect();
+        if entries.len() + order > MOST_ENTRIES {
+            let message = format!("the Newton system has more than {MOST_ENTRIES} entries");
+            return Err(Error::Unsupported(message));
+        }
+        let (analysis, matrix) = Analysis::new(order, &entries);
+        Ok(Self {
+            // One front delays nothing, so the best pivots cost no fill.
+            caution: if analysis.child_counts.len() == 1 {
+                THRESHOLDS.len() - 1
+            } else {
+                0
+            },
+            analysis,
+            matrix,
+            primal: shape.primal,
+            factors: Factors::default(),
+            multifrontal: Multifrontal::default(),
+            threads,
+            scaling: vec![0.0; order],
+            noise: vec![0.0; order],
+            right_side: vec![0.0; order],
+            solution: vec![0.0; order],
+            correction: vec![0.0; order],
+            residual: vec![0.0; order],
+            local: vec![0.0; order],
+            work: Work {
+                analysis: started.elapsed(),
+                ..Work::default()
+            },
+        })
+    }
+
+    /// Takes the entries' values, which the parts hold one after another.
+    pub fn load(&mut self, parts: &[&[f64]]) {
+        self.matrix.load(parts);
+    }
+
+    /// Factorises the loaded matrix plus a diagonal. NaN or infinity counts as singular.
+    pub fn factor(&mut self, diagonal: &[f64]) -> Inertia {
+        self.factor_within(diagonal, usize::MAX)
+    }
+
+    /// As [`factor`](Self::factor), but gives up as soon as the matrix is seen to have more than
+    /// `negative_limit` negative eigenvalues. The factors are then not fit for solves.
+    pub fn factor_within(&mut self, diagonal: &[f64], negative_limit: usize) -> Inertia {
+        let started = Instant::now();
+        let sequence = &self.analysis.tree.sequence;
+        self.matrix
+            .shift_diagonal(sequence.iter().map(|&row| diagonal[row as usize]));
+        self.work.factorizations += 1;
+        if !(all_finite(&self.matrix.values) && all_finite(&self.matrix.diagonal)) {
+            self.factors.clear();
+            return Inertia {
+                negative: 0,
+                zero: diagonal.len(),
+            };
+        }
+        self.equilibrate();
+        let pivoting = Pivoting {
+            threshold: THRESHOLDS[self.caution],
+            noise: &self.noise,
+            negative_limit,
+            threads: self.threads,
+        };
+        self.multifrontal.factor(
+            &self.analysis,
+            &self.matrix,
+            &self.scaling,
+            pivoting,
+            &mut self.factors,
+        );
+        self.work.factorization += started.elapsed();
+        self.factors.inertia
+    }
+
+    /// Makes later factorisations choose more stable pivots. False if they cannot.
+    pub fn pivot_more_carefully(&mut self) -> bool {
+        let can = self.caution + 1 < THRESHOLDS.len();
+        self.caution += usize::from(can);
+        can
+    }
+
+    /// Multiply-adds of the last factorisation, and of one solve with it.
+    pub fn operations(&self) -> (f64, f64) {
+        (self.factors.operations, 2.0 * self.factors.stored as f64)
+    }
+
+    /// Overwrites a right side with the solution, refined while that helps. Returns the relative
+    /// residual of the scaled system, which is infinite if the solution is not finite.
+    pub fn solve(&mut self, values: &mut [f64]) -> f64 {
+        let started = Instant::now();
+        for (right_side, &row) in self.right_side.iter_mut().zip(&self.analysis.tree.sequence) {
+            *right_side = values[row as usize];
+        }
+        self.residual.copy_from_slice(&self.right_side);
+        self.solution.fill(0.0);
+        let mut error = f64::INFINITY;
+        for pass in 0..=MOST_REFINEMENTS {
+            let previous = std::mem::replace(&mut error, self.refine());
+            if pass > 0 && error > previous {
+                add_scaled(&mut self.solution, -1.0, &self.correction);
+                error = previous;
+            }
+            if error <= TARGET_RESIDUAL || error >= 0.5 * previous {
+                break;
+            }
+        }
+        for (solution, &row) in self.solution.iter().zip(&self.analysis.tree.sequence) {
+            values[row as usize] = *solution;
+        }
+        self.work.solves += started.elapsed();
+        if all_finite(values) {
+            error
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// One step of iterative refinement. Returns the new relative residual.
+    fn refine(&mut self) -> f64 {
+        for ((correction, residual), scale) in self
+            .correction
+            .iter_mut()
+            .zip(&self.residual)
+            .zip(&self.scaling)
+        {
+            *correction = residual * scale;
+        }
+        self.factors.solve(&mut self.correction, &mut self.local);
+        for ((solution, correction), scale) in self
+            .solution
+            .iter_mut()
+            .zip(&mut self.correction)
+            .zip(&self.scaling)
+        {
+            *correction *= scale;
+            *solution += *correction;
+        }
+        self.residual.copy_from_slice(&self.right_side);
+        self.matrix
+            .subtract_product(&self.solution, &mut self.residual);
+        let (mut residual, mut right_side, mut solution) = (0.0, 0.0, 0.0);
+        for (row, scale) in self.scaling.iter().enumerate() {
+            residual = larger(residual, self.residual[row].abs() * scale);
+            right_side = larger(right_side, self.right_side[row].abs() * scale);
+            solution = larger(solution, self.solution[row].abs() / scale);
+        }
+        // A huge solution of a nearly singular system must not hide its own residual.
+        residual / (solution.min(1e6 * right_side) + right_side).max(f64::MIN_POSITIVE)
+    }
+
+    /// Scales each primal row by the root of its largest entry, then each dual row to a largest
+    /// entry of 1, so that pivots can be compared across 20 orders of magnitude.
+    fn equilibrate(&mut self) {
+        let (sequence, diagonal) = (&self.analysis.tree.sequence, &self.matrix.diagonal);
+        let is_dual = |row: usize| sequence[row] as usize >= self.primal;
+        let inverse = |size: f64| {
+            if size > 0.0 {
+                1.0 / size.clamp(1e-100, 1e100)
+            } else {
+                1.0
+            }
+        };
+        self.matrix.row_maxima(|_| 1.0, &mut self.scaling);
+        for (scale, diagonal) in self.scaling.iter_mut().zip(diagonal) {
+            *scale = inverse(larger(*scale, diagonal.abs()).sqrt());
+        }
+        if self.primal < sequence.len() {
+            self.matrix
+                .row_maxima(|row| self.scaling[row], &mut self.local);
+        }
+        for (row, (scale, noise)) in self.scaling.iter_mut().zip(&mut self.noise).enumerate() {
+            // A dependent constraint cancels to the rounding error of entries near 1. A primal
+            // pivot may be far smaller and still exact, as it is in a linear program.
+            if is_dual(row) {
+                *scale = inverse(larger(self.local[row], diagonal[row].abs().sqrt()));
+                *noise = 8.0 * f64::EPSILON;
+            } else {
+                *noise = larger(1e-40, f64::EPSILON * diagonal[row].abs() * *scale * *scale);
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Seeded property tests. Eigenvalues from faer's dense solver are the reference for inertia.
+
+use faer::{Mat, Side};
+use fastrand::Rng;
+
+use super::elimination_tree::EliminationTree;
+use super::graph::Graph;
+use super::ordering::{minimum_degree, nested_dissection};
+use super::{Inertia, Shape, SymmetricSolver};
+
+#[derive(Clone)]
+struct System {
+    shape: Shape,
+    entries: Vec<(usize, usize)>,
+    values: Vec<f64>,
+}
+
+impl System {
+    /// [H Jᵀ; J 0] with an indefinite H, repeated entries and J of full rank.
+    fn random(rng: &mut Rng, primal: usize, dual: usize, per_row: usize) -> Self {
+        let mut entries: Vec<_> = (0..primal).map(|i| (i, i)).collect();
+        entries.extend((0..dual).map(|j| (primal + j, j)));
+        for row in 0..primal + dual {
+            entries.extend((0..rng.usize(..=per_row)).map(|_| (row, rng.usize(..primal))));
+        }
+        let values = entries.iter().map(|_| 2.0 * rng.f64() - 1.0).collect();
+        Self {
+            shape: Shape { primal, dual },
+            entries,
+            values,
+        }
+    }
+
+    fn order(&self) -> usize {
+        self.shape.primal + self.shape.dual
+    }
+
+    fn times(&self, x: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; x.len()];
+        for (&(i, j), value) in self.entries.iter().zip(&self.values) {
+            product[i] += value * x[j];
+            product[j] += if i == j { 0.0 } else { value * x[i] };
+        }
+        product
+    }
+
+    fn eigenvalues(&self) -> Vec<f64> {
+        let mut dense = Mat::<f64>::zeros(self.order(), self.order());
+        for (&(i, j), value) in self.entries.iter().zip(&self.values) {
+            dense[(i.max(j), i.min(j))] += value;
+        }
+        dense.self_adjoint_eigenvalues(Side::Lower).unwrap()
+    }
+
+    fn factor(&self, threads: usize) -> (SymmetricSolver, Inertia) {
+        let mut solver = SymmetricSolver::new(self.shape, self.entries.clone(), threads).unwrap();
+        solver.load(&[&self.values]);
+        let inertia = solver.factor(&vec![0.0; self.order()]);
+        (solver, inertia)
+    }
+
+    /// The residual of a solve with a right side in the matrix's range.
+    fn residual(&self, solver: &mut SymmetricSolver, rng: &mut Rng) -> f64 {
+        let right_side = self.times(&(0..self.order()).map(|_| rng.f64()).collect::<Vec<_>>());
+        let mut x = right_side.clone();
+        assert!(solver.solve(&mut x).is_finite());
+        let product = self.times(&x);
+        product
+            .iter()
+            .zip(&right_side)
+            .map(|(a, b)| (a - b).abs())
+            .fold(0.0, f64::max)
+    }
+}
+
+#[test]
+fn inertia_and_solutions_are_right_on_random_saddle_point_systems() {
+    let mut rng = Rng::with_seed(1);
+    let mut checked = 0;
+    for case in 0..300 {
+        let primal = rng.usize(1..[8, 40, 160][case % 3]);
+        let (dual, per_row) = (rng.usize(..=primal), [1, 3, 12][case / 3 % 3]);
+        let system = System::random(&mut rng, primal, dual, per_row);
+        let eigenvalues = system.eigenvalues();
+        if eigenvalues.iter().any(|value| value.abs() < 1e-7) {
+            continue;
+        }
+        let (mut solver, inertia) = system.factor(1);
+        let negative = eigenvalues.iter().filter(|&&value| value < 0.0).count();
+        assert_eq!(inertia, Inertia { negative, zero: 0 }, "case {case}");
+        assert!(system.residual(&mut solver, &mut rng) < 1e-9, "case {case}");
+        checked += 1;
+    }
+    assert!(checked > 250);
+}
+
+#[test]
+fn scaling_across_twenty_orders_of_magnitude_keeps_the_inertia() {
+    let mut rng = Rng::with_seed(2);
+    for case in 0..100 {
+        let primal = rng.usize(2..60);
+        let plain = System::random(&mut rng, primal, primal / 2, 3);
+        let negative = plain
+            .eigenvalues()
+            .iter()
+            .filter(|&&value| value < 0.0)
+            .count();
+        let scales: Vec<f64> = (0..plain.order())
+            .map(|_| 10f64.powf(10.0 * rng.f64() - 5.0))
+            .collect();
+        let mut scaled = plain.clone();
+        for (&(i, j), value) in scaled.entries.iter().zip(&mut scaled.values) {
+            *value *= scales[i] * scales[j];
+        }
+        assert_eq!(
+            scaled.factor(1).1,
+            Inertia { negative, zero: 0 },
+            "case {case}"
+        );
+    }
+}
+
+#[test]
+fn a_repeated_constraint_is_singular_and_consistent_systems_still_solve() {
+    let mut rng = Rng::with_seed(3);
+    for primal in [3, 10, 80] {
+        let mut system = System::random(&mut rng, primal, primal / 2, 2);
+        let copy = system.order();
+        system.shape.dual += 1;
+        for index in 0..system.entries.len() {
+            if system.entries[index].0 == primal {
+                system.entries.push((copy, system.entries[index].1));
+                system.values.push(2.0 * system.values[index]);
+            }
+        }
+        let (mut solver, inertia) = system.factor(1);
+        assert_eq!(inertia.zero, 1);
+        assert!(system.residual(&mut solver, &mut rng) < 1e-9);
+    }
+}
+
+#[test]
+fn large_fronts_solve_on_one_thread_and_on_two() {
+    let mut rng = Rng::with_seed(4);
+    let system = System::random(&mut rng, 900, 400, 12);
+    let [(mut one, first), (mut two, second)] = [1, 2].map(|threads| system.factor(threads));
+    assert_eq!(first, second);
+    assert!(system.residual(&mut one, &mut rng) < 1e-8);
+    assert!(system.residual(&mut two, &mut rng) < 1e-8);
+}
+
+#[test]
+fn a_factorisation_gives_up_at_the_negative_limit() {
+    let mut solver = SymmetricSolver::new(
+        Shape {
+            primal: 100,
+            dual: 0,
+        },
+        [],
+        1,
+    )
+    .unwrap();
+    solver.load(&[]);
+    assert_eq!(solver.factor_within(&[-1.0; 100], 3).negative, 4);
+    assert_eq!(solver.factor(&[-1.0; 100]).negative, 100);
+    assert_eq!(solver.factor(&[f64::NAN; 100]).zero, 100);
+}
+
+#[test]
+fn column_lengths_match_an_explicit_elimination() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..50 {
+        let order = rng.u32(1..40);
+        let entries: Vec<_> = (0..2 * order)
+            .map(|_| (rng.u32(..order), rng.u32(..order)))
+            .collect();
+        let graph = Graph::new(order as usize, &entries);
+        let tree = EliminationTree::new(&graph, &minimum_degree(&graph));
+        let mut joined: std::collections::HashSet<_> = entries
+            .iter()
+            .flat_map(|&(i, j)| [(i, j), (j, i)])
+            .collect();
+        for (column, &node) in tree.sequence.iter().enumerate() {
+            let later = tree.sequence[column + 1..].iter().copied();
+            let rows: Vec<u32> = later.filter(|&row| joined.contains(&(node, row))).collect();
+            assert_eq!(tree.lengths[column] as usize, rows.len() + 1);
+            joined.extend(rows.iter().flat_map(|&i| rows.iter().map(move |&j| (i, j))));
+        }
+    }
+}
+
+#[test]
+fn nested_dissection_beats_minimum_degree_on_a_cube() {
+    let side = 20;
+    let mut entries = Vec::new();
+    for node in 0..side * side * side {
+        for stride in [1, side, side * side] {
+            if node / stride % side > 0 {
+                entries.push((node, node - stride));
+            }
+        }
+    }
+    let graph = Graph::new((side * side * side) as usize, &entries);
+    let operations = |sequence: Vec<u32>| EliminationTree::new(&graph, &sequence).operations();
+    assert!(operations(nested_dissection(&graph).unwrap()) < operations(minimum_degree(&graph)));
+}

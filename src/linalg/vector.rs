@@ -1,0 +1,65 @@
+//! Operations on dense vectors.
+
+/// Independent partial results let a reduction use vector instructions, in a fixed order.
+const LANES: usize = 4;
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    debug_assert_eq!(a.len(), b.len());
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+}
+
+/// The largest magnitude. A NaN is passed over: test with [`all_finite`].
+#[inline]
+pub(crate) fn max_norm(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut most = [0.0; LANES];
+    for chunk in chunks {
+        for lane in 0..LANES {
+            most[lane] = larger(most[lane], chunk[lane].abs());
+        }
+    }
+    let most = larger(larger(most[0], most[2]), larger(most[1], most[3]));
+    rest.iter()
+        .fold(most, |most, value| larger(most, value.abs()))
+}
+
+/// One instruction, where `f64::max` takes several. Gives `a` if `b` is NaN.
+#[inline]
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
+}
+
+#[inline]
+pub(crate) fn one_norm(values: &[f64]) -> f64 {
+    values.iter().map(|value| value.abs()).sum()
+}
+
+#[inline]
+pub(crate) fn two_norm(values: &[f64]) -> f64 {
+    dot(values, values).sqrt()
+}
+
+#[inline]
+pub(crate) fn all_finite(values: &[f64]) -> bool {
+    values
+        .iter()
+        .fold(true, |all, value| all & value.is_finite())
+}
+
+/// target += factor · source.
+#[inline]
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    debug_assert_eq!(target.len(), source.len());
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}
