@@ -3,10 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::Options;
+use super::entry::Entry;
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
+use super::{Options, paper};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure};
 
@@ -17,57 +18,82 @@ pub enum Method {
     /// The best method for the problem's class.
     #[default]
     Auto,
+    /// Yamashita, Iida and Yang's arc search, their Algorithm 3.1.
+    PaperArc,
+    /// Their arc search without third derivatives, from section 5.2.
+    PaperArcSimple,
+    /// Their line search, Algorithm 5.1.
+    PaperLine,
 }
 
+const AUTO: Entry = Entry {
+    name: "auto",
+    summary: "paper-arc",
+    settings: Vec::new,
+    // The method that is chosen checks them.
+    check_settings: |_| Ok(()),
+    prepare: || Ok(()),
+    run: |problem, data, options, monitor| {
+        Method::Auto
+            .resolve(data)
+            .run(problem, data, options, monitor)
+    },
+};
+
 impl Method {
-    pub(crate) const ALL: &[Self] = &[Self::Auto];
+    pub(crate) const ALL: &[Self] = &[
+        Self::Auto,
+        Self::PaperArc,
+        Self::PaperArcSimple,
+        Self::PaperLine,
+    ];
+
+    fn entry(self) -> &'static Entry {
+        match self {
+            Self::Auto => &AUTO,
+            Self::PaperArc => &paper::ARC,
+            Self::PaperArcSimple => &paper::SIMPLE_ARC,
+            Self::PaperLine => &paper::LINE,
+        }
+    }
+
+    /// The method that runs on this problem.
+    pub(super) fn resolve(self, _data: &Structure) -> Self {
+        match self {
+            Self::Auto => Self::PaperArc,
+            chosen => chosen,
+        }
+    }
 
     /// The name on the command line, such as `paper-arc`.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-        }
+        self.entry().name
     }
 
     pub(crate) fn summary(self) -> &'static str {
-        match self {
-            Self::Auto => "the best method for the problem's class",
-        }
+        self.entry().summary
     }
 
     pub(crate) fn settings(self) -> Vec<SettingHelp> {
-        match self {
-            Self::Auto => Vec::new(),
-        }
+        (self.entry().settings)()
     }
 
-    pub(super) fn check_settings(self, _pairs: &[(String, String)]) -> Result<()> {
-        match self {
-            Self::Auto => Ok(()),
-        }
+    pub(super) fn check_settings(self, pairs: &[(String, String)]) -> Result<()> {
+        (self.entry().check_settings)(pairs)
     }
 
-    /// One-off work of the process that is no part of a solve's time.
     pub(super) fn prepare(self) -> Result<()> {
-        Ok(())
-    }
-
-    pub(super) fn resolve(self, _data: &Structure) -> Self {
-        self
+        (self.entry().prepare)()
     }
 
     pub(super) fn run(
         self,
-        _problem: &mut dyn Problem,
-        _data: &Structure,
-        _options: &Options,
-        _monitor: &mut Monitor<'_>,
+        problem: &mut dyn Problem,
+        data: &Structure,
+        options: &Options,
+        monitor: &mut Monitor<'_>,
     ) -> Result<Outcome> {
-        match self {
-            Self::Auto => Err(Error::Unsupported(
-                "no method handles this problem".to_owned(),
-            )),
-        }
+        (self.entry().run)(problem, data, options, monitor)
     }
 }
 

@@ -1,13 +1,16 @@
 //! The algorithms, one folder each, and what they share.
 
 mod catalogue;
+mod entry;
 mod metered;
 mod monitor;
 mod observer;
 mod options;
+mod paper;
 mod settings;
 mod solution;
 mod solve;
+mod start;
 mod status;
 
 pub use catalogue::Method;

@@ -1,0 +1,43 @@
+//! The longest step that keeps one component positive.
+
+use std::f64::consts::FRAC_PI_2;
+
+/// The largest α ≤ π/2 with room − first·sin α + second·(1 − cos α) ≥ 0 on all of [0, α].
+///
+/// With t = tan(α/2) the condition is (room + 2 second) t² − 2 first t + room ≥ 0. Its least
+/// positive root replaces the seven cases of Appendix B.
+pub(super) fn largest_angle(room: f64, first: f64, second: f64) -> f64 {
+    let discriminant = first * first - room * (room + 2.0 * second);
+    let denominator = first + discriminant.sqrt();
+    if discriminant >= 0.0 && denominator > 0.0 {
+        2.0 * (room / denominator).min(1.0).atan()
+    } else {
+        FRAC_PI_2
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_angle_is_the_first_one_that_reaches_the_boundary() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let room = 10f64.powf(4.0 * rng.f64() - 3.0);
+            let mut derivative = || {
+                if rng.u8(..8) == 0 {
+                    0.0
+                } else {
+                    6.0 * rng.f64() - 3.0
+                }
+            };
+            let (first, second) = (derivative(), derivative());
+            let left = |angle: f64| room - first * angle.sin() + second * (1.0 - angle.cos());
+            let angle = largest_angle(room, first, second);
+            assert!(angle > 0.0 && angle <= FRAC_PI_2);
+            assert!((0..=100).all(|step| left(angle * f64::from(step) / 100.0) >= -1e-12));
+            assert!(angle == FRAC_PI_2 || left(angle).abs() <= 1e-12);
+        }
+    }
+}
