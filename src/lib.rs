@@ -11,6 +11,8 @@ mod linalg;
 mod method;
 mod problem;
 mod source;
+#[cfg(feature = "cli")]
+mod study;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

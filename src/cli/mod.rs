@@ -1,6 +1,146 @@
 //! The command line: arguments and printing.
 
+mod arguments;
+mod batch;
+mod check;
+mod eval;
+mod info;
+mod log;
+mod methods;
+mod output;
+mod profile;
+mod progress;
+mod solve;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use output::{Output, remark};
+
+const EXAMPLES: &str = "\
+Examples:
+  arcnlp HS100                                    solve a built-in problem
+  arcnlp model.SIF -p N=1000 --json               solve a file, at a size of your choice
+  arcnlp batch \"$MASTSIF\" --method auto,ipopt --time-limit 10 --out results.csv
+  arcnlp profile results.csv --metric seconds --out profile.svg
+
+Exit code: 0 solved or finished, 1 ended without a solution, 2 bad input or set-up.";
+
+/// Nonlinear optimisation by interior-point methods that step along arcs
+#[derive(Parser)]
+#[command(name = "arcnlp", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(override_usage = "arcnlp <PROBLEM> [OPTIONS]\n       arcnlp <COMMAND> ...")]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Arguments),
+    Info(info::Arguments),
+    Eval(eval::Arguments),
+    Check(check::Arguments),
+    Batch(Box<batch::Arguments>),
+    Profile(profile::Arguments),
+    /// List the methods, with their settings and defaults
+    Methods,
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "Example:\n  source <(arcnlp completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    /// Run one job of a batch. This is no stable interface
+    #[command(hide = true)]
+    Worker,
+}
+
+/// How a command ended, if not with an error.
+#[derive(Clone, Copy)]
+enum Exit {
+    Success = 0,
+    Failure = 1,
+}
+
+impl Exit {
+    fn success_if(holds: bool) -> Self {
+        if holds { Self::Success } else { Self::Failure }
+    }
+}
+
+const BAD_INPUT: u8 = 2;
+/// What a shell reports for a program that SIGPIPE ended.
+const CLOSED_PIPE: u8 = 141;
+
 /// Runs the `arcnlp` program on the process's arguments.
-pub fn run_command_line() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+pub fn run_command_line() -> ExitCode {
+    let command = CommandLine::parse_from(with_command(std::env::args_os().collect())).command;
+    let mut output = Output::new();
+    let result = run(command, &mut output).and_then(|exit| Ok(output.flush().map(|()| exit)?));
+    ExitCode::from(match result {
+        Ok(exit) => exit as u8,
+        Err(error) if is_closed_pipe(&error) => CLOSED_PIPE,
+        Err(error) => {
+            remark(format_args!("error: {error:#}"));
+            BAD_INPUT
+        }
+    })
+}
+
+fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
+    // `profile` runs no foreign code, and may be told to draw to /dev/stdout.
+    if !matches!(command, Command::Profile(_)) {
+        output.divert_foreign_output()?;
+    }
+    match command {
+        Command::Solve(arguments) => solve::run(&arguments, output),
+        Command::Info(arguments) => info::run(&arguments, output),
+        Command::Eval(arguments) => eval::run(&arguments, output),
+        Command::Check(arguments) => check::run(&arguments, output),
+        Command::Batch(arguments) => batch::run(*arguments, output),
+        Command::Profile(arguments) => profile::run(&arguments, output),
+        Command::Methods => methods::run(output),
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, so it writes to memory.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "arcnlp", &mut script);
+            output.write_all(&script)?;
+            Ok(Exit::Success)
+        }
+        Command::Worker => {
+            crate::study::runner::worker::serve(std::mem::replace(output, Output::new()))?;
+            Ok(Exit::Success)
+        }
+    }
+}
+
+/// `arcnlp HS100` means `arcnlp solve HS100`.
+fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_command = |word: &str| {
+        Command::has_subcommand(word) || ["help", "-h", "--help", "-V", "--version"].contains(&word)
+    };
+    if arguments
+        .get(1)
+        .is_some_and(|first| !first.to_str().is_some_and(is_command))
+    {
+        arguments.insert(1, "solve".into());
+    }
+    arguments
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let cause = error.downcast_ref::<io::Error>();
+    cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        CommandLine::command().debug_assert();
+    }
 }

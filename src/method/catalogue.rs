@@ -7,7 +7,7 @@ use super::entry::Entry;
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
-use super::{Options, paper};
+use super::{Options, ipopt, paper};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure};
 
@@ -24,6 +24,8 @@ pub enum Method {
     PaperArcSimple,
     /// Their line search, Algorithm 5.1.
     PaperLine,
+    /// The user's Ipopt, as a peer: `$IPOPT_LIBRARY`, else the one on the loader's path.
+    Ipopt,
 }
 
 const AUTO: Entry = Entry {
@@ -46,6 +48,7 @@ impl Method {
         Self::PaperArc,
         Self::PaperArcSimple,
         Self::PaperLine,
+        Self::Ipopt,
     ];
 
     fn entry(self) -> &'static Entry {
@@ -54,6 +57,7 @@ impl Method {
             Self::PaperArc => &paper::ARC,
             Self::PaperArcSimple => &paper::SIMPLE_ARC,
             Self::PaperLine => &paper::LINE,
+            Self::Ipopt => &ipopt::IPOPT,
         }
     }
 
@@ -82,7 +86,7 @@ impl Method {
         (self.entry().check_settings)(pairs)
     }
 
-    pub(super) fn prepare(self) -> Result<()> {
+    pub(crate) fn prepare(self) -> Result<()> {
         (self.entry().prepare)()
     }
 

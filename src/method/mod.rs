@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod entry;
+mod ipopt;
 mod metered;
 mod monitor;
 mod observer;
@@ -14,8 +15,10 @@ mod start;
 mod status;
 
 pub use catalogue::Method;
+pub(crate) use ipopt::describe_ipopt;
 pub use observer::{Iteration, Observer, StepKind};
 pub use options::Options;
+pub(crate) use solution::SOLVED_VIOLATION;
 pub use solution::Solution;
 pub use solve::{solve, solve_observed};
 pub use status::Status;

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use super::digest::Digest;
+use super::sif::{self, Header};
 use super::text;
 use crate::error::{Error, Result};
 
@@ -70,6 +72,27 @@ impl Source {
             .map_or_else(|| self.name.clone(), |path| path.display().to_string())
     }
 
+    /// What a SIF file says of itself. Other formats say nothing.
+    pub fn header(&self) -> Result<Header> {
+        match self.format {
+            Format::Sif => Ok(sif::header(&self.text()?)),
+        }
+    }
+
+    /// Tells apart problems of one name, whichever line ends their files have.
+    pub fn checksum(&self) -> Result<String> {
+        let bytes = match &self.place {
+            Place::Path(path) => Cow::Owned(text::read_bytes(path)?),
+            Place::Embedded(text) => Cow::Borrowed(text.as_bytes()),
+        };
+        let mut digest = Digest::default();
+        bytes
+            .split(|&byte| byte == b'\r')
+            .for_each(|part| digest.add(part));
+        // The letter keeps a spreadsheet from reading it as a number.
+        Ok(format!("x{}", digest.finish(6)))
+    }
+
     pub fn text(&self) -> Result<Cow<'static, str>> {
         match &self.place {
             Place::Path(path) => text::read(path).map(Cow::Owned),
@@ -103,7 +126,7 @@ pub(crate) fn find(wanted: &Path) -> Result<Source> {
         }
     }
     if is_bare {
-        known.extend(EMBEDDED.iter().map(Source::embedded));
+        known.extend(embedded());
     }
     let found = pick(&known, &file).cloned();
     found.ok_or_else(|| not_found(wanted, is_bare, &known))
@@ -117,6 +140,10 @@ pub(crate) fn pick<'a>(sources: &'a [Source], file: &str) -> Option<&'a Source> 
     });
     let exact = candidates.clone().find(|source| source.name == name);
     exact.or_else(|| candidates.next())
+}
+
+pub(crate) fn embedded() -> Vec<Source> {
+    EMBEDDED.iter().map(Source::embedded).collect()
 }
 
 /// Every problem directly inside a folder, sorted by path.

@@ -1,5 +1,6 @@
 //! From a name or a path to a [`Problem`](crate::Problem).
 
+mod digest;
 pub(crate) mod lookup;
 mod model;
 mod options;
@@ -40,4 +41,12 @@ fn open_sif(source: &Source, options: &LoadOptions) -> Result<Model> {
     }
     let problem = sif::load(&text, &file, &options.parameters)?;
     Ok(Model::new(&source.name, Backend::Native, problem))
+}
+
+/// What `backend` means for a SIF file on this machine.
+pub(crate) fn resolve_backend(backend: Backend) -> Result<Backend> {
+    match backend {
+        Backend::Cutest => Err(Error::Setup("no CUTEst installation was found".to_owned())),
+        _ => Ok(Backend::Native),
+    }
 }

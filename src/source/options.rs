@@ -39,6 +39,8 @@ pub enum Backend {
 }
 
 impl Backend {
+    pub(crate) const ALL: [Self; 3] = [Self::Auto, Self::Native, Self::Cutest];
+
     /// The name on the command line.
     pub fn name(self) -> &'static str {
         match self {
@@ -59,8 +61,7 @@ impl FromStr for Backend {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let all = [Self::Auto, Self::Native, Self::Cutest];
-        let found = all.into_iter().find(|backend| backend.name() == name);
+        let found = Self::ALL.into_iter().find(|backend| backend.name() == name);
         found.ok_or_else(|| {
             Error::InvalidOption(format!(
                 "unknown back end {name}: choose from auto, native, cutest"

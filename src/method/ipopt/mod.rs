@@ -1,0 +1,183 @@
+//! The user's Ipopt as a peer, on the same [`Problem`] and with its own defaults.
+
+mod callbacks;
+mod instance;
+mod library;
+mod warm_up;
+
+use std::ffi::c_int;
+use std::ops::ControlFlow;
+use std::sync::{Mutex, Once, PoisonError};
+
+use callbacks::Session;
+use instance::{Instance, Point};
+use library::Library;
+use warm_up::WarmUp;
+
+use super::entry::Entry;
+use super::monitor::Monitor;
+use super::solution::Outcome;
+use super::{Iteration, Options, Status};
+use crate::error::{Error, Result};
+use crate::linalg::Work;
+use crate::problem::{Problem, Structure};
+
+pub(super) const IPOPT: Entry = Entry {
+    name: "ipopt",
+    summary: "your Ipopt, as a peer; --set passes any of its options",
+    settings: Vec::new,
+    check_settings,
+    prepare,
+    run,
+};
+
+/// MUMPS has global state, which Ipopt guards only from 3.14.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+
+/// The library that would be used.
+pub(crate) fn describe_ipopt() -> Result<String> {
+    Library::get().map(Library::describe)
+}
+
+/// Loads the library, and pays for its first call.
+fn prepare() -> Result<()> {
+    static WARM: Once = Once::new();
+    Library::get()?;
+    let mut result = Ok(());
+    WARM.call_once(|| result = try_out(&[]));
+    result
+}
+
+/// Only Ipopt knows its options, so they are tried on a tiny problem.
+fn check_settings(pairs: &[(String, String)]) -> Result<()> {
+    // The trial must not leave a log of its own.
+    let is_silent = |(key, _): &&(String, String)| key != "print_level" && key != "output_file";
+    let silent: Vec<_> = pairs.iter().filter(is_silent).cloned().collect();
+    if silent.is_empty() {
+        Ok(())
+    } else {
+        try_out(&silent)
+    }
+}
+
+fn try_out(pairs: &[(String, String)]) -> Result<()> {
+    let options = Options {
+        max_iterations: 2,
+        settings: pairs.to_vec(),
+        ..Options::default()
+    };
+    let mut observer = |_: &Iteration<'_>| ControlFlow::Continue(());
+    let mut monitor = Monitor::new(&mut observer, &options, 1.0);
+    run(
+        &mut WarmUp,
+        &Structure::of(&WarmUp)?,
+        &options,
+        &mut monitor,
+    )
+    .map(drop)
+}
+
+fn run(
+    problem: &mut dyn Problem,
+    data: &Structure,
+    options: &Options,
+    monitor: &mut Monitor<'_>,
+) -> Result<Outcome> {
+    let library = Library::get()?;
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    library.set_threads(options.threads);
+    let mut instance = Instance::new(library, data)?;
+    instance.set_text(c"sb", c"yes")?;
+    instance.set_integer(c"print_level", 0)?;
+    instance.set_number(c"tol", options.tolerance)?;
+    instance.set_integer(
+        c"max_iter",
+        options.max_iterations.try_into().unwrap_or(c_int::MAX),
+    )?;
+    if let Some(limit) = options.time_limit.filter(|_| library.has_wall_time) {
+        let left = limit.saturating_sub(monitor.elapsed());
+        instance.set_number(c"max_wall_time", left.as_secs_f64().max(1e-9))?;
+    }
+    instance.set_all(&options.settings)?;
+
+    let mut point = Point {
+        x: data.start.clone(),
+        y: vec![0.0; data.m],
+        z_lower: vec![0.0; data.n],
+        z_upper: vec![0.0; data.n],
+    };
+    let mut session = Session {
+        problem,
+        data,
+        monitor,
+        keeps_time: library.has_wall_time,
+        x: data.start.clone(),
+        iterations: 0,
+        stopped: None,
+        panic: None,
+    };
+    let code = instance.solve(&mut session, &mut point);
+    if let Some(panic) = session.panic {
+        std::panic::resume_unwind(panic);
+    }
+    let (status, message) = match session.stopped {
+        Some(status) => (status, None),
+        None => interpret(code, options)?,
+    };
+    Ok(Outcome {
+        status,
+        message: message.map(|message| format!("Ipopt: {message} (code {code})")),
+        z: point
+            .z_lower
+            .iter()
+            .zip(&point.z_upper)
+            .map(|(lower, upper)| lower - upper)
+            .collect(),
+        x: point.x,
+        y: point.y,
+        iterations: session.iterations,
+        work: Work::default(),
+    })
+}
+
+/// Ipopt's `ApplicationReturnStatus`.
+fn interpret(code: c_int, options: &Options) -> Result<(Status, Option<&'static str>)> {
+    let failure = |message| (Status::NumericalFailure, Some(message));
+    Ok(match code {
+        0 => (Status::Optimal, None),
+        1 => (Status::Acceptable, None),
+        2 => (Status::Infeasible, None),
+        3 => failure("the search direction became too small"),
+        4 => (Status::Unbounded, Some("the iterates diverge")),
+        5 => (Status::Interrupted, None),
+        6 => (
+            Status::Acceptable,
+            Some("a feasible point of a square problem was found"),
+        ),
+        -1 => (Status::IterationLimit, None),
+        -2 => failure("restoration failed"),
+        -3 => failure("the step could not be computed"),
+        -4 | -5 => (Status::TimeLimit, None),
+        -10 => {
+            let message = "Ipopt refuses a problem with more equalities than free variables";
+            return Err(Error::Unsupported(message.to_owned()));
+        }
+        -11 => {
+            return Err(Error::Unsupported(
+                "Ipopt calls the problem invalid".to_owned(),
+            ));
+        }
+        -12 => {
+            let pairs: Vec<_> = options
+                .settings
+                .iter()
+                .map(|(k, v)| format!("{k}={v}"))
+                .collect();
+            let message = format!("Ipopt refuses an option among: {}", pairs.join(", "));
+            return Err(Error::InvalidOption(message));
+        }
+        -13 => (Status::EvaluationError, None),
+        -102 => failure("out of memory"),
+        _ => failure("internal error"),
+    })
+}
