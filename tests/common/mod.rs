@@ -1,6 +1,8 @@
 //! What the integration tests share.
 #![allow(dead_code)] // Each test program uses a part.
 
+pub mod reference_values;
+
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 

@@ -1,54 +1,31 @@
-//! The native SIF reader.
+//! The `native` back end: reads a SIF file and evaluates it without a compiler.
+//!
+//! [`data`] runs the cards of the data part, [`function`] turns element and group types into
+//! expression graphs, and [`evaluate`] compiles both into a [`Problem`](crate::Problem).
 
-use crate::error::{Error, Result};
-use crate::problem::Problem;
+mod card;
+mod data;
+mod evaluate;
+mod free_format;
+mod function;
+mod header;
+mod limits;
+mod name;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Header {
-    pub name: Option<String>,
-    pub classification: Option<String>,
-    pub parameters: Vec<Parameter>,
-}
+pub(crate) use evaluate::SifProblem;
+#[allow(unused_imports)] // Not every build names both types.
+pub(crate) use header::{Header, Parameter, check_parameters, header};
 
-#[derive(Clone, Debug)]
-pub(crate) struct Parameter {
-    pub name: String,
-    pub default: String,
-    pub integer: bool,
-    pub listed: Vec<String>,
-    pub comment: String,
-}
+use crate::error::Result;
 
-pub(crate) fn header(_text: &str) -> Header {
-    Header::default()
-}
-
-pub(crate) fn check_parameters(
-    _header: &Header,
-    _file: &str,
-    _parameters: &[(String, String)],
-) -> Result<()> {
-    Ok(())
-}
-
-pub(crate) enum SifProblem {}
-
-pub(crate) fn load(_text: &str, file: &str, _: &[(String, String)]) -> Result<SifProblem> {
-    Err(Error::Unsupported(format!("{file}: no SIF reader")))
-}
-
-#[rustfmt::skip]
-impl Problem for SifProblem {
-    fn variable_count(&self) -> usize { match *self {} }
-    fn constraint_count(&self) -> usize { match *self {} }
-    fn variable_bounds(&self, _: &mut [f64], _: &mut [f64]) {}
-    fn constraint_bounds(&self, _: &mut [f64], _: &mut [f64]) {}
-    fn start(&self, _: &mut [f64]) {}
-    fn jacobian_pattern(&self) -> Vec<(usize, usize)> { match *self {} }
-    fn hessian_pattern(&self) -> Vec<(usize, usize)> { match *self {} }
-    fn objective(&mut self, _: &[f64]) -> f64 { match *self {} }
-    fn gradient(&mut self, _: &[f64], _: &mut [f64]) {}
-    fn constraints(&mut self, _: &[f64], _: &mut [f64]) {}
-    fn jacobian(&mut self, _: &[f64], _: &mut [f64]) {}
-    fn hessian(&mut self, _: &[f64], _: f64, _: &[f64], _: &mut [f64]) {}
+/// Reads the text of a SIF file. `file` names it in messages; `parameters` set `$-PARAMETER` cards.
+pub(crate) fn load(text: &str, file: &str, parameters: &[(String, String)]) -> Result<SifProblem> {
+    let settings = match parameters {
+        [] => Vec::new(),
+        _ => header::settings(&header(text), file, parameters)?,
+    };
+    let mut cards = card::Cards::new(text, file);
+    let data = data::read(&mut cards, &settings)?;
+    let library = function::Library::read(&mut cards)?;
+    SifProblem::new(data, &library, file)
 }
