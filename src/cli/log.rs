@@ -19,7 +19,7 @@ pub(super) fn catch_interrupts() {
     // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
     let _ = ctrlc::set_handler(|| {
         if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED_TWICE);
+            super::exit_guard::exit(INTERRUPTED_TWICE);
         }
     });
 }

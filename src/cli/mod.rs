@@ -3,7 +3,10 @@
 mod arguments;
 mod batch;
 mod check;
+mod decode;
+mod doctor;
 mod eval;
+mod exit_guard;
 mod info;
 mod log;
 mod methods;
@@ -43,10 +46,13 @@ enum Command {
     Info(info::Arguments),
     Eval(eval::Arguments),
     Check(check::Arguments),
+    Decode(decode::Arguments),
     Batch(Box<batch::Arguments>),
     Profile(profile::Arguments),
     /// List the methods, with their settings and defaults
     Methods,
+    /// Show which CUTEst, compiler, Ipopt and problems were found, and how to get the rest
+    Doctor,
     /// Print a script that completes commands and options in a shell
     #[command(after_help = "Example:\n  source <(arcnlp completions bash)")]
     Completions {
@@ -77,6 +83,7 @@ const CLOSED_PIPE: u8 = 141;
 /// Runs the `arcnlp` program on the process's arguments.
 pub fn run_command_line() -> ExitCode {
     let command = CommandLine::parse_from(with_command(std::env::args_os().collect())).command;
+    let _guard = exit_guard::ExitGuard::new();
     let mut output = Output::new();
     let result = run(command, &mut output).and_then(|exit| Ok(output.flush().map(|()| exit)?));
     ExitCode::from(match result {
@@ -99,9 +106,11 @@ fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
         Command::Info(arguments) => info::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
+        Command::Decode(arguments) => decode::run(&arguments, output),
         Command::Batch(arguments) => batch::run(*arguments, output),
         Command::Profile(arguments) => profile::run(&arguments, output),
         Command::Methods => methods::run(output),
+        Command::Doctor => doctor::run(output),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();

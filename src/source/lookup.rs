@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use super::cutest::decoded;
 use super::digest::Digest;
 use super::sif::{self, Header};
 use super::text;
@@ -18,6 +19,8 @@ pub(crate) const COLLECTION_ADVICE: &str = "to get the CUTEst collection, clone 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Sif,
+    /// SIFDecode's output, by its data file or its library.
+    Decoded,
 }
 
 /// File endings in lower case. Each may be followed by `.gz`.
@@ -50,6 +53,14 @@ impl Source {
         })
     }
 
+    fn decoded(path: PathBuf) -> Self {
+        Self {
+            name: decoded::name(&path),
+            format: Format::Decoded,
+            place: Place::Path(path),
+        }
+    }
+
     fn embedded(&(name, text): &(&str, &'static str)) -> Self {
         let (name, format, place) = (name.to_owned(), Format::Sif, Place::Embedded(text));
         Self {
@@ -74,14 +85,25 @@ impl Source {
 
     /// What a SIF file says of itself. Other formats say nothing.
     pub fn header(&self) -> Result<Header> {
-        match self.format {
-            Format::Sif => Ok(sif::header(&self.text()?)),
+        match (self.format, self.path()) {
+            (Format::Sif, _) => Ok(sif::header(&self.text()?)),
+            (Format::Decoded, Some(path)) => {
+                let classification = decoded::header(path)?.classification;
+                Ok(Header {
+                    classification,
+                    ..Header::default()
+                })
+            }
+            _ => Ok(Header::default()),
         }
     }
 
     /// Tells apart problems of one name, whichever line ends their files have.
     pub fn checksum(&self) -> Result<String> {
         let bytes = match &self.place {
+            Place::Path(path) if self.format == Format::Decoded => {
+                Cow::Owned(text::read_bytes(&decoded::data_file(path)?)?)
+            }
             Place::Path(path) => Cow::Owned(text::read_bytes(path)?),
             Place::Embedded(text) => Cow::Borrowed(text.as_bytes()),
         };
@@ -103,7 +125,21 @@ impl Source {
 
 /// Looks for a path, then in `$MASTSIF`, then among the embedded problems.
 pub(crate) fn find(wanted: &Path) -> Result<Source> {
-    if wanted.exists() && !wanted.is_dir() {
+    if wanted.is_dir() {
+        match decoded::data_files(wanted).as_slice() {
+            [] => {}
+            [data] => return Ok(Source::decoded(data.clone())),
+            [first, ..] => {
+                let cause = format!(
+                    "holds several decoded problems: name one, as {}",
+                    first.display()
+                );
+                return Err(Error::input(&wanted.display().to_string(), None, cause));
+            }
+        }
+    } else if wanted.exists() && decoded::is_part(wanted) {
+        return Ok(Source::decoded(wanted.to_owned()));
+    } else if wanted.exists() {
         return Source::of_file(wanted).ok_or_else(|| unknown_ending(wanted));
     }
     let parent = wanted.parent().unwrap_or(Path::new(""));
@@ -130,6 +166,34 @@ pub(crate) fn find(wanted: &Path) -> Result<Source> {
     }
     let found = pick(&known, &file).cloned();
     found.ok_or_else(|| not_found(wanted, is_bare, &known))
+}
+
+/// As [`find`], but a folder stands for its files and its folders of decoded problems.
+pub(crate) fn find_all(input: &Path) -> Result<Vec<Source>> {
+    if !input.is_dir() {
+        return Ok(vec![find(input)?]);
+    }
+    let (mut sources, mut data) = (in_folder(input)?, decoded::data_files(input));
+    if !sources.is_empty() {
+        // These are left over from decoding one of the files by hand.
+        data.clear();
+    }
+    for entry in fs::read_dir(input)
+        .map_err(|cause| Error::io(input, cause))?
+        .flatten()
+    {
+        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            data.extend(decoded::data_files(&entry.path()));
+        }
+    }
+    sources.extend(data.into_iter().map(Source::decoded));
+    match sources.is_empty() {
+        true => Err(Error::NotFound(format!(
+            "{} holds no problem files",
+            input.display()
+        ))),
+        false => Ok(sources),
+    }
 }
 
 /// The source that `file` names, with or without its ending. Exact spelling wins.

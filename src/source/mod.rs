@@ -1,5 +1,6 @@
 //! From a name or a path to a [`Problem`](crate::Problem).
 
+pub(crate) mod cutest;
 mod digest;
 pub(crate) mod lookup;
 mod model;
@@ -9,6 +10,7 @@ pub(crate) mod text;
 
 use std::path::Path;
 
+use cutest::Installation;
 use lookup::{Format, Source};
 pub use model::Model;
 pub use options::{Backend, LoadOptions};
@@ -19,7 +21,7 @@ use crate::error::{Error, Result};
 ///
 /// A name is looked up as a path, then in the folders of `$MASTSIF` in any letter case, then
 /// among the problems that are built in, such as `HS100`. A file's ending gives its format, and
-/// may be followed by `.gz`.
+/// may be followed by `.gz`. A folder or library that SIFDecode's output is in will do as well.
 ///
 /// # Errors
 /// If nothing has this name, the file is invalid, a parameter is unknown, or the chosen back end
@@ -31,22 +33,51 @@ pub fn load(name_or_path: impl AsRef<Path>, options: &LoadOptions) -> Result<Mod
 pub(crate) fn open(source: &Source, options: &LoadOptions) -> Result<Model> {
     match source.format {
         Format::Sif => open_sif(source, options),
+        Format::Decoded => open_decoded(source, options),
     }
 }
 
 fn open_sif(source: &Source, options: &LoadOptions) -> Result<Model> {
-    let (text, file) = (source.text()?, source.label());
-    if options.backend == Backend::Cutest {
-        return Err(Error::Setup("no CUTEst installation was found".to_owned()));
+    if let Some(installation) = installation_for(options.backend)? {
+        let folder = cutest::decode(source, &options.parameters, &installation)?;
+        match cutest::open_cached(&folder, &installation.library) {
+            // The caller left the choice to us, and the native reader holds any number.
+            Err(cutest_sys::Error::Busy) if options.backend == Backend::Auto => {}
+            opened => return Ok(Model::new(&source.name, Backend::Cutest, opened?)),
+        }
     }
-    let problem = sif::load(&text, &file, &options.parameters)?;
+    let problem = sif::load(&source.text()?, &source.label(), &options.parameters)?;
     Ok(Model::new(&source.name, Backend::Native, problem))
+}
+
+fn open_decoded(source: &Source, options: &LoadOptions) -> Result<Model> {
+    let file = source.label();
+    if options.backend == Backend::Native {
+        let message = format!("{file} is decoded Fortran, which needs --backend cutest");
+        return Err(Error::Unsupported(message));
+    }
+    if !options.parameters.is_empty() {
+        let message = format!("{file} is decoded already, so its parameters are fixed");
+        return Err(Error::InvalidOption(message));
+    }
+    let path = source.path().expect("no decoded problem is embedded");
+    Ok(Model::new(
+        &source.name,
+        Backend::Cutest,
+        cutest::open_decoded(path)?,
+    ))
+}
+
+/// `None` if the native reader is to read a SIF file.
+fn installation_for(backend: Backend) -> Result<Option<Installation>> {
+    match backend {
+        Backend::Auto => Ok(Installation::find().ok()),
+        Backend::Native => Ok(None),
+        Backend::Cutest => Installation::find().map(Some),
+    }
 }
 
 /// What `backend` means for a SIF file on this machine.
 pub(crate) fn resolve_backend(backend: Backend) -> Result<Backend> {
-    match backend {
-        Backend::Cutest => Err(Error::Setup("no CUTEst installation was found".to_owned())),
-        _ => Ok(Backend::Native),
-    }
+    Ok(installation_for(backend)?.map_or(Backend::Native, |_| Backend::Cutest))
 }

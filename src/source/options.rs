@@ -28,7 +28,8 @@ impl LoadOptions {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
-    /// CUTEst for a SIF file if an installation is found, else the native reader.
+    /// CUTEst for a SIF file if an installation is found and holds no other problem, else the
+    /// native reader.
     #[default]
     Auto,
     /// The readers of this crate, which need nothing installed.

@@ -82,14 +82,7 @@ impl Selection {
         parameters: &[(String, String)],
         to: &mut Vec<Entry>,
     ) -> Result<()> {
-        let mut sources = if input.is_dir() {
-            lookup::in_folder(input)?
-        } else {
-            Vec::new()
-        };
-        if sources.is_empty() {
-            sources.push(lookup::find(input)?);
-        }
+        let sources = lookup::find_all(input)?;
         for source in sources.into_iter().filter(|source| self.has_class(source)) {
             let checksum = source.checksum().unwrap_or_default();
             to.push(Entry {
