@@ -7,7 +7,7 @@ use super::entry::Entry;
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
-use super::{Options, ipopt, paper};
+use super::{Options, filter, ipopt, paper};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure};
 
@@ -18,6 +18,10 @@ pub enum Method {
     /// The best method for the problem's class.
     #[default]
     Auto,
+    /// A filter interior-point method that steps along arcs.
+    Arc,
+    /// The same method with straight steps only.
+    Line,
     /// Yamashita, Iida and Yang's arc search, their Algorithm 3.1.
     PaperArc,
     /// Their arc search without third derivatives, from section 5.2.
@@ -30,7 +34,7 @@ pub enum Method {
 
 const AUTO: Entry = Entry {
     name: "auto",
-    summary: "paper-arc",
+    summary: "arc",
     settings: Vec::new,
     // The method that is chosen checks them.
     check_settings: |_| Ok(()),
@@ -45,6 +49,8 @@ const AUTO: Entry = Entry {
 impl Method {
     pub(crate) const ALL: &[Self] = &[
         Self::Auto,
+        Self::Arc,
+        Self::Line,
         Self::PaperArc,
         Self::PaperArcSimple,
         Self::PaperLine,
@@ -54,6 +60,8 @@ impl Method {
     fn entry(self) -> &'static Entry {
         match self {
             Self::Auto => &AUTO,
+            Self::Arc => &filter::ARC,
+            Self::Line => &filter::LINE,
             Self::PaperArc => &paper::ARC,
             Self::PaperArcSimple => &paper::SIMPLE_ARC,
             Self::PaperLine => &paper::LINE,
@@ -64,7 +72,7 @@ impl Method {
     /// The method that runs on this problem.
     pub(super) fn resolve(self, _data: &Structure) -> Self {
         match self {
-            Self::Auto => Self::PaperArc,
+            Self::Auto => Self::Arc,
             chosen => chosen,
         }
     }

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod entry;
+mod filter;
 mod ipopt;
 mod metered;
 mod monitor;

@@ -1,9 +1,11 @@
 //! The [`Problem`] trait, and views of a problem.
 
 mod residuals;
+mod standard;
 mod structure;
 
 pub(crate) use residuals::{Residuals, constraint_violation};
+pub(crate) use standard::{Bound, StandardForm};
 pub(crate) use structure::Structure;
 
 /// Minimise f(x) subject to cl ≤ c(x) ≤ cu and xl ≤ x ≤ xu.

@@ -1,0 +1,170 @@
+//! The filter, and the tests that a trial point must pass (section 2.3).
+
+use super::point::Point;
+use super::state::State;
+use crate::linalg::vector::dot;
+
+const VIOLATION_MARGIN: f64 = 1e-5;
+const MERIT_MARGIN: f64 = 1e-8;
+const ARMIJO: f64 = 1e-8;
+/// The filter is emptied after blocking this many searches in a row, but only so often.
+const BLOCKED_RUN: usize = 5;
+const MOST_RESETS: usize = 5;
+
+/// The point that a search starts from.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    pub mu: f64,
+    pub violation: f64,
+    pub merit: f64,
+    /// The merit's derivative along the step.
+    pub slope: f64,
+    /// Above this step length the switching condition (19) holds.
+    switching_length: f64,
+}
+
+impl Origin {
+    pub fn of(state: &State<'_>) -> Self {
+        let (point, step, mu) = (&state.point, &state.step.w, state.mu);
+        let slope = dot(&point.gradient, step) + mu * point.barrier_slope(&state.form.bounds, step);
+        let switching_length = match slope < 0.0 {
+            true if point.violation == 0.0 => 0.0,
+            true => point.violation.powf(1.1) / (-slope).powf(2.3),
+            false => f64::INFINITY,
+        };
+        Self {
+            mu,
+            violation: point.violation,
+            merit: point.merit(mu),
+            slope,
+            switching_length,
+        }
+    }
+
+    fn satisfies_armijo(&self, trial: &Point, length: f64) -> bool {
+        at_most(
+            trial.merit(self.mu) - self.merit,
+            ARMIJO * length * self.slope,
+            self.merit,
+        )
+    }
+
+    /// Equation (18).
+    fn is_improved_by(&self, trial: &Point) -> bool {
+        (self.violation > 0.0
+            && at_most(
+                trial.violation,
+                (1.0 - VIOLATION_MARGIN) * self.violation,
+                self.violation,
+            ))
+            || at_most(
+                trial.merit(self.mu) - self.merit,
+                -MERIT_MARGIN * self.violation,
+                self.merit,
+            )
+    }
+}
+
+/// left ≤ right, up to the rounding error of a number of this size.
+fn at_most(left: f64, right: f64, size: f64) -> bool {
+    left - right <= 10.0 * f64::EPSILON * size.abs()
+}
+
+pub(super) struct Filter {
+    /// (violation, merit), margins included.
+    entries: Vec<(f64, f64)>,
+    mu: f64,
+    small_violation: f64,
+    pub largest_violation: f64,
+    was_blocking: bool,
+    blocked_run: usize,
+    resets: usize,
+}
+
+impl Filter {
+    pub fn new(first_violation: f64) -> Self {
+        Self {
+            entries: Vec::with_capacity(32),
+            mu: 0.0,
+            small_violation: 1e-4 * first_violation.max(1.0),
+            largest_violation: super::knob!("TMAX", 1e4) * first_violation.max(1.0),
+            was_blocking: false,
+            blocked_run: 0,
+            resets: 0,
+        }
+    }
+
+    /// The entries belong to one barrier problem.
+    pub fn set_barrier(&mut self, mu: f64) {
+        if std::mem::replace(&mut self.mu, mu) != mu {
+            self.clear();
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        (self.was_blocking, self.blocked_run) = (false, 0);
+    }
+
+    pub fn accepts(&mut self, origin: &Origin, trial: &Point, length: f64) -> bool {
+        let rise = trial.merit(origin.mu) - origin.merit;
+        if trial.violation > self.largest_violation || rise > 1e5 * origin.merit.abs().max(10.0) {
+            return false;
+        }
+        let is_better =
+            match length > origin.switching_length && origin.violation <= self.small_violation {
+                true => origin.satisfies_armijo(trial, length),
+                false => origin.is_improved_by(trial),
+            };
+        let is_allowed = is_better && self.allows(trial);
+        if !is_allowed {
+            self.was_blocking = is_better;
+        }
+        is_allowed
+    }
+
+    /// Whether no entry dominates the point.
+    pub fn allows(&self, trial: &Point) -> bool {
+        let merit = trial.merit(self.mu);
+        self.entries
+            .iter()
+            .all(|entry| trial.violation <= entry.0 || at_most(merit, entry.1, entry.1))
+    }
+
+    /// Notes an accepted step. Its origin enters the filter unless the merit fell as predicted.
+    pub fn record(&mut self, origin: &Origin, trial: &Point, length: f64) {
+        self.blocked_run = if std::mem::take(&mut self.was_blocking) {
+            self.blocked_run + 1
+        } else {
+            0
+        };
+        if self.blocked_run >= BLOCKED_RUN && self.resets < MOST_RESETS {
+            self.resets += 1;
+            self.clear();
+        }
+        if !(length > origin.switching_length && origin.satisfies_armijo(trial, length)) {
+            self.add(origin.violation, origin.merit);
+        }
+    }
+
+    pub fn add(&mut self, violation: f64, merit: f64) {
+        let new = (
+            (1.0 - VIOLATION_MARGIN) * violation,
+            merit - MERIT_MARGIN * violation,
+        );
+        self.entries.retain(|old| old.0 < new.0 || old.1 < new.1);
+        self.entries.push(new);
+    }
+
+    /// Below this length the linear model promises no acceptable point, equation (23).
+    pub fn least_length(&self, origin: &Origin) -> f64 {
+        let mut length = VIOLATION_MARGIN;
+        if origin.slope < 0.0 {
+            length = length.min(MERIT_MARGIN * origin.violation / -origin.slope);
+            if origin.violation <= self.small_violation {
+                length = length.min(origin.switching_length);
+            }
+        }
+        (0.05 * length).max(1e-20)
+    }
+}

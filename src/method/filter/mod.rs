@@ -1,0 +1,48 @@
+//! `arc` and `line`: the filter interior-point method of Wächter and Biegler (2006), with the
+//! adaptive barrier update of Nocedal, Wächter and Waltz (2009), and with steps along an arc.
+
+mod acceptance;
+mod arc;
+mod attempts;
+mod barrier;
+mod curvature;
+mod driver;
+mod inertia;
+mod newton;
+mod point;
+mod quality;
+mod restoration;
+mod search;
+mod settings;
+mod start;
+mod state;
+mod step;
+mod termination;
+mod watchdog;
+
+use super::entry::Entry;
+use settings::Settings;
+
+pub(super) const ARC: Entry = Entry::new::<Settings>(
+    "arc",
+    "a filter interior-point method that steps along arcs",
+    |problem, data, options, monitor| attempts::solve(true, problem, data, options, monitor),
+);
+
+pub(super) const LINE: Entry = Entry::new::<Settings>(
+    "line",
+    "the same method with straight steps only",
+    |problem, data, options, monitor| attempts::solve(false, problem, data, options, monitor),
+);
+
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *V.get_or_init(|| {
+            std::env::var(concat!("K_", $name))
+                .ok()
+                .map_or($default, |v| v.parse().unwrap())
+        })
+    }};
+}
+use knob;

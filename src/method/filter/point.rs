@@ -1,0 +1,175 @@
+//! A primal-dual point with the functions' values there.
+
+use super::step::{Lengths, Room, Step};
+use crate::linalg::vector::{all_finite, dot, one_norm};
+use crate::problem::{Bound, StandardForm};
+
+/// A variable with one bound costs this times μ per unit of its gap, so that the barrier alone
+/// cannot drive it to infinity.
+pub(super) const DAMPING: f64 = 1e-5;
+/// Each multiplier stays within this factor of μ / gap.
+const MULTIPLIER_SPREAD: f64 = 1e10;
+
+#[derive(Clone)]
+pub(super) struct Point {
+    pub w: Vec<f64>,
+    /// The distance to each bound. It is kept apart from w, which cannot resolve a small gap
+    /// beside a large bound.
+    pub gaps: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
+    pub objective: f64,
+    pub c: Vec<f64>,
+    /// θ = |c|₁.
+    pub violation: f64,
+    /// The barrier term for μ = 1.
+    pub barrier: f64,
+    pub gradient: Vec<f64>,
+    pub jacobian: Vec<f64>,
+    has_derivatives: bool,
+}
+
+impl Point {
+    pub fn zeros(form: &StandardForm<'_>) -> Self {
+        let (size, rows, bounds) = (form.size(), form.rows.len(), form.bounds.len());
+        Self {
+            w: vec![0.0; size],
+            gaps: vec![0.0; bounds],
+            y: vec![0.0; rows],
+            z: vec![0.0; bounds],
+            objective: 0.0,
+            c: vec![0.0; rows],
+            violation: 0.0,
+            barrier: 0.0,
+            gradient: vec![0.0; size],
+            jacobian: Vec::with_capacity(form.data.jacobian.len()),
+            has_derivatives: false,
+        }
+    }
+
+    /// Copies without allocating.
+    pub fn assign(&mut self, other: &Self) {
+        self.w.clone_from(&other.w);
+        self.gaps.clone_from(&other.gaps);
+        self.y.clone_from(&other.y);
+        self.z.clone_from(&other.z);
+        self.c.clone_from(&other.c);
+        self.gradient.clone_from(&other.gradient);
+        self.jacobian.clone_from(&other.jacobian);
+        (self.objective, self.violation) = (other.objective, other.violation);
+        (self.barrier, self.has_derivatives) = (other.barrier, other.has_derivatives);
+    }
+
+    /// Moves to origin + lengths · step and evaluates there. False if a value is not finite.
+    pub fn move_from(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        origin: &Self,
+        lengths: Lengths,
+        step: &Step,
+    ) -> bool {
+        let advance = |target: &mut [f64], origin: &[f64], length: f64, step: &[f64]| {
+            for (target, (origin, step)) in target.iter_mut().zip(origin.iter().zip(step)) {
+                *target = origin + length * step;
+            }
+        };
+        advance(&mut self.w, &origin.w, lengths.primal, &step.w);
+        advance(&mut self.y, &origin.y, lengths.primal, &step.y);
+        advance(&mut self.z, &origin.z, lengths.dual, &step.z);
+        for ((bound, gap), old) in form.bounds.iter().zip(&mut self.gaps).zip(&origin.gaps) {
+            let index = bound.index as usize;
+            let carried = (old + lengths.primal * bound.change(&step.w)).max(f64::EPSILON * old);
+            *gap = bound.sign * (self.w[index] - bound.value);
+            if *gap <= 1e-6 * bound.value.abs() {
+                *gap = carried;
+                self.w[index] = (bound.value + bound.sign * carried)
+                    .clamp(form.lower[index], form.upper[index]);
+            }
+        }
+        all_finite(&self.w) && self.evaluate(form)
+    }
+
+    /// False if a value is not finite.
+    pub fn evaluate(&mut self, form: &mut StandardForm<'_>) -> bool {
+        self.objective = form.values(&self.w, &mut self.c);
+        self.has_derivatives = false;
+        self.measure(&form.bounds);
+        (self.objective + self.violation + self.barrier).is_finite()
+    }
+
+    pub fn measure(&mut self, bounds: &[Bound]) {
+        self.violation = one_norm(&self.c);
+        let lone_gaps = bounds
+            .iter()
+            .zip(&self.gaps)
+            .map(|(bound, gap)| if bound.alone { *gap } else { 0.0 });
+        self.barrier = DAMPING * lone_gaps.sum::<f64>() - sum_of_logarithms(&self.gaps);
+    }
+
+    /// Evaluates the first derivatives unless that is done. False if one is not finite.
+    pub fn differentiate(&mut self, form: &mut StandardForm<'_>) -> bool {
+        if !self.has_derivatives {
+            form.derivatives(&self.w, &mut self.gradient, &mut self.jacobian);
+            self.has_derivatives = all_finite(&self.gradient) && all_finite(&self.jacobian);
+        }
+        self.has_derivatives
+    }
+
+    /// φ, the objective of the barrier problem.
+    pub fn merit(&self, mu: f64) -> f64 {
+        self.objective + mu * self.barrier
+    }
+
+    /// The derivative of the barrier term for μ = 1 along a step.
+    pub fn barrier_slope(&self, bounds: &[Bound], step: &[f64]) -> f64 {
+        let slope =
+            |(bound, gap): (&Bound, &f64)| bound.change(step) * (damping(bound) - 1.0 / gap);
+        bounds.iter().zip(&self.gaps).map(slope).sum()
+    }
+
+    /// The mean of gap · z, or 0 without bounds.
+    pub fn mean_complementarity(&self) -> f64 {
+        dot(&self.gaps, &self.z) / self.z.len().max(1) as f64
+    }
+
+    pub fn room<'a>(&'a self, bounds: &'a [Bound], tau: f64) -> Room<'a> {
+        Room {
+            bounds,
+            gaps: &self.gaps,
+            z: &self.z,
+            tau,
+        }
+    }
+
+    pub fn limit_multipliers(&mut self, mu: f64) {
+        let (least, most) = (mu / MULTIPLIER_SPREAD, mu * MULTIPLIER_SPREAD);
+        for (z, gap) in self.z.iter_mut().zip(&self.gaps) {
+            if !(least..=most).contains(&(*z * gap)) {
+                *z = (*z * gap).max(least).min(most) / gap;
+            }
+        }
+    }
+
+    /// Writes ∇f + Jᵀy − z.
+    pub fn dual_residual(&self, form: &StandardForm<'_>, residual: &mut [f64]) {
+        residual.copy_from_slice(&self.gradient);
+        form.add_transposed_product(&self.jacobian, &self.y, residual);
+        for (bound, z) in form.bounds.iter().zip(&self.z) {
+            residual[bound.index as usize] -= bound.sign * z;
+        }
+    }
+}
+
+#[inline]
+pub(super) fn damping(bound: &Bound) -> f64 {
+    if bound.alone { DAMPING } else { 0.0 }
+}
+
+/// One logarithm serves eight values unless their product leaves the normal range.
+fn sum_of_logarithms(values: &[f64]) -> f64 {
+    let logarithm = |chunk: &[f64]| match chunk.iter().product::<f64>() {
+        product if product.is_normal() => product.ln(),
+        _ => chunk.iter().map(|value| value.ln()).sum(),
+    };
+    values.chunks(8).map(logarithm).sum()
+}

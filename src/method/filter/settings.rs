@@ -1,0 +1,31 @@
+//! The settings of `arc` and `line`.
+
+use crate::method::settings::{choice, settings};
+
+settings! {
+    struct Settings {
+        /// How the barrier parameter falls: adaptive or monotone.
+        barrier: BarrierRule = BarrierRule::Adaptive,
+        /// The first barrier parameter of the monotone rule.
+        initial_barrier: f64 = 0.1 => 1e-20..=1e20,
+        /// The most corrections of one arc. With auto, a count of work decides.
+        corrections: Option<usize> = None,
+        /// Scale each function so that its gradient at the start is at most 100.
+        scaling: bool = true,
+        /// How far inside its bounds the start is moved, relative to their size.
+        bound_push: f64 = 0.01 => 1e-16..=0.5,
+        /// Test the curvature at the end, and leave a saddle point or a maximum.
+        second_order: bool = true,
+        /// After a failure, try once more with another strategy.
+        retry: bool = true,
+        /// The tolerance of an acceptable ending.
+        acceptable_tolerance: f64 = 1e-6 => 0.0..=1e-2,
+    }
+}
+
+choice! {
+    enum BarrierRule {
+        Adaptive = "adaptive",
+        Monotone = "monotone",
+    }
+}
