@@ -1,21 +1,29 @@
 //! One Ipopt problem object: created, given options, solved and freed.
 
 use std::ffi::{CStr, CString, c_int};
-use std::io::Write;
 use std::ptr;
-
-use tempfile::NamedTempFile;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::callbacks::{self, Session};
 use super::library::{Handle, Library};
 use crate::error::{Error, Result};
 use crate::problem::Structure;
 
+/// MUMPS has global state, which Ipopt guards only from 3.14.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+
 pub(super) struct Instance {
     library: &'static Library,
     handle: Handle,
-    /// Ipopt reads it when the solve starts.
-    option_file: Option<NamedTempFile>,
+    _turn: MutexGuard<'static, ()>,
+}
+
+/// An option's value, in the type that Ipopt wants for it.
+#[derive(Clone)]
+pub(super) enum Value {
+    Integer(c_int),
+    Number(f64),
+    Text(CString),
 }
 
 /// A primal-dual point, with Ipopt's separate multipliers for lower and upper bounds.
@@ -37,6 +45,7 @@ impl Instance {
         // Ipopt refuses constraints without any Jacobian entry.
         let jacobian = index(data.jacobian.len())?.max(m.min(1));
         let hessian = index(data.hessian.len())?;
+        let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: the bounds have n and m entries, and Ipopt copies them.
         let handle = unsafe {
             (library.create)(
@@ -65,7 +74,7 @@ impl Instance {
         Ok(Self {
             library,
             handle,
-            option_file: None,
+            _turn: turn,
         })
     }
 
@@ -90,38 +99,16 @@ impl Instance {
         })
     }
 
-    /// Passes options of unknown type. Only Ipopt's file reader finds each one's type by itself.
-    /// They override those set before, and an `ipopt.opt` in the current folder is never read.
-    pub fn set_all(&mut self, pairs: &[(String, String)]) -> Result<()> {
-        if pairs.is_empty() {
-            return self.set_text(c"option_file_name", c"");
+    pub fn set(&mut self, key: &CStr, value: &Value) -> Result<()> {
+        match value {
+            Value::Integer(value) => self.set_integer(key, *value),
+            Value::Number(value) => self.set_number(key, *value),
+            Value::Text(value) => self.set_text(key, value),
         }
-        let mut text = String::new();
-        for (key, value) in pairs {
-            let is_word = key
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || "_.".contains(c));
-            if !is_word || value.is_empty() || value.contains(|c: char| c == '"' || c.is_control())
-            {
-                return Err(Error::InvalidOption(format!(
-                    "{key}={value} is no Ipopt option"
-                )));
-            }
-            text += &format!("{key} \"{value}\"\n");
-        }
-        let fail = |cause| Error::io(std::env::temp_dir(), cause);
-        let mut file = NamedTempFile::new().map_err(fail)?;
-        file.write_all(text.as_bytes()).map_err(fail)?;
-        let path = CString::new(file.path().as_os_str().as_encoded_bytes());
-        self.option_file = Some(file);
-        self.set_text(
-            c"option_file_name",
-            &path.map_err(|cause| fail(cause.into()))?,
-        )
     }
 
     /// Moves `point` from the start to where Ipopt ends, and returns its code.
-    pub fn solve(self, session: &mut Session<'_, '_>, point: &mut Point) -> c_int {
+    pub fn solve(&mut self, session: &mut Session<'_, '_>, point: &mut Point) -> c_int {
         let (n, m) = (session.data.n, session.data.m);
         let lengths = [&point.x, &point.y, &point.z_lower, &point.z_upper].map(Vec::len);
         assert_eq!(lengths, [n, m, n, n]);

@@ -3,11 +3,12 @@
 mod callbacks;
 mod instance;
 mod library;
+mod settings;
 mod warm_up;
 
 use std::ffi::c_int;
 use std::ops::ControlFlow;
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::Once;
 
 use callbacks::Session;
 use instance::{Instance, Point};
@@ -31,9 +32,6 @@ pub(super) const IPOPT: Entry = Entry {
     run,
 };
 
-/// MUMPS has global state, which Ipopt guards only from 3.14.
-static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-
 /// The library that would be used.
 pub(crate) fn describe_ipopt() -> Result<String> {
     Library::get().map(Library::describe)
@@ -44,23 +42,25 @@ fn prepare() -> Result<()> {
     static WARM: Once = Once::new();
     Library::get()?;
     let mut result = Ok(());
-    WARM.call_once(|| result = try_out(&[]));
+    WARM.call_once(|| result = try_out(&[]).map(drop));
     result
 }
 
-/// Only Ipopt knows its options, so they are tried on a tiny problem.
+/// Only Ipopt knows its options, and some, such as a linear solver, fail only once a solve starts.
 fn check_settings(pairs: &[(String, String)]) -> Result<()> {
+    settings::typed(pairs)?;
     // The trial must not leave a log of its own.
     let is_silent = |(key, _): &&(String, String)| key != "print_level" && key != "output_file";
     let silent: Vec<_> = pairs.iter().filter(is_silent).cloned().collect();
     if silent.is_empty() {
         Ok(())
     } else {
-        try_out(&silent)
+        try_out(&silent).map(drop)
     }
 }
 
-fn try_out(pairs: &[(String, String)]) -> Result<()> {
+/// Runs a tiny problem, and returns the object that did.
+fn try_out(pairs: &[(String, String)]) -> Result<Instance> {
     let options = Options {
         max_iterations: 2,
         settings: pairs.to_vec(),
@@ -68,13 +68,10 @@ fn try_out(pairs: &[(String, String)]) -> Result<()> {
     };
     let mut observer = |_: &Iteration<'_>| ControlFlow::Continue(());
     let mut monitor = Monitor::new(&mut observer, &options, 1.0);
-    run(
-        &mut WarmUp,
-        &Structure::of(&WarmUp)?,
-        &options,
-        &mut monitor,
-    )
-    .map(drop)
+    let data = Structure::of(&WarmUp)?;
+    let mut instance = configure(&data, &options, &monitor)?;
+    solve(&mut instance, &mut WarmUp, &data, &options, &mut monitor)?;
+    Ok(instance)
 }
 
 fn run(
@@ -83,12 +80,22 @@ fn run(
     options: &Options,
     monitor: &mut Monitor<'_>,
 ) -> Result<Outcome> {
-    let library = Library::get()?;
-    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    library.set_threads(options.threads);
+    solve(
+        &mut configure(data, options, monitor)?,
+        problem,
+        data,
+        options,
+        monitor,
+    )
+}
+
+fn configure(data: &Structure, options: &Options, monitor: &Monitor<'_>) -> Result<Instance> {
+    let (library, settings) = (Library::get()?, settings::typed(&options.settings)?);
     let mut instance = Instance::new(library, data)?;
     instance.set_text(c"sb", c"yes")?;
     instance.set_integer(c"print_level", 0)?;
+    // An `ipopt.opt` in the current folder would change a study's results unseen.
+    instance.set_text(c"option_file_name", c"")?;
     instance.set_number(c"tol", options.tolerance)?;
     instance.set_integer(
         c"max_iter",
@@ -98,8 +105,21 @@ fn run(
         let left = limit.saturating_sub(monitor.elapsed());
         instance.set_number(c"max_wall_time", left.as_secs_f64().max(1e-9))?;
     }
-    instance.set_all(&options.settings)?;
+    settings
+        .iter()
+        .try_for_each(|(key, value)| instance.set(key, value))?;
+    Ok(instance)
+}
 
+fn solve(
+    instance: &mut Instance,
+    problem: &mut dyn Problem,
+    data: &Structure,
+    options: &Options,
+    monitor: &mut Monitor<'_>,
+) -> Result<Outcome> {
+    let library = Library::get()?;
+    library.set_threads(options.threads);
     let mut point = Point {
         x: data.start.clone(),
         y: vec![0.0; data.m],
