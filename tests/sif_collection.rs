@@ -3,7 +3,7 @@
 mod common;
 
 use arcnlp::{Backend, Error, LoadOptions};
-use common::reference_values::differences;
+use common::reference_values::{differences, differences_at_stored_point};
 
 fn compare(collection: &str) {
     let Some(data) = common::test_data() else {
@@ -19,6 +19,11 @@ fn compare(collection: &str) {
         match arcnlp::load(path, &options) {
             Ok(mut model) => match differences(&mut model, row).join("; ").as_str() {
                 "" => agreed += 1,
+                // Its poles magnify the rounding of the point itself.
+                found if name == "GRIDGENA" => {
+                    println!("{name}: {found}");
+                    misses.extend(differences_at_stored_point(&mut model, row));
+                }
                 found => misses.push(format!("{name}: {found}")),
             },
             Err(Error::Unsupported(_)) if row["external_fortran"] == "1" => refused += 1,

@@ -32,6 +32,11 @@ pub struct Checksums {
 }
 
 pub fn checksums(problem: &mut dyn Problem) -> Checksums {
+    checksums_after(problem, |value| value)
+}
+
+/// The checksums once `store` has been applied to the start and the bounds on variables.
+fn checksums_after(problem: &mut dyn Problem, store: fn(f64) -> f64) -> Checksums {
     let (n, m) = (problem.variable_count(), problem.constraint_count());
     let d: Vec<f64> = (1..=n).map(|i| (i as f64).sin()).collect();
     let y: Vec<f64> = (1..=m).map(|j| (j as f64).cos()).collect();
@@ -41,6 +46,9 @@ pub fn checksums(problem: &mut dyn Problem) -> Checksums {
     problem.variable_bounds(&mut xl, &mut xu);
     problem.constraint_bounds(&mut cl, &mut cu);
     problem.start(&mut start);
+    for value in start.iter_mut().chain(&mut xl).chain(&mut xu) {
+        *value = store(*value);
+    }
     let moved = |i: usize| start[i] + 0.01 * (1.0 + start[i].abs()) * d[i];
     let x: Vec<f64> = (0..n).map(|i| moved(i).max(xl[i]).min(xu[i])).collect();
 
@@ -97,7 +105,20 @@ pub fn checksums(problem: &mut dyn Problem) -> Checksums {
 /// How a problem differs from its row of a reference table: nothing if it agrees. A sum agrees
 /// within 1e-6 (1 + scale), and one that is not finite in the table is passed over.
 pub fn differences(problem: &mut dyn Problem, row: &HashMap<String, String>) -> Vec<String> {
-    let ours = checksums(problem);
+    compare(checksums(problem), row)
+}
+
+/// As [`differences`], at the point that CUTEst used: SIFDecode stores the start and the bounds
+/// with 11 significant digits.
+pub fn differences_at_stored_point(
+    problem: &mut dyn Problem,
+    row: &HashMap<String, String>,
+) -> Vec<String> {
+    let store = |value: f64| format!("{value:.10e}").parse().unwrap();
+    compare(checksums_after(problem, store), row)
+}
+
+fn compare(ours: Checksums, row: &HashMap<String, String>) -> Vec<String> {
     let number = |column: &str| row[column].parse::<f64>().unwrap();
     let mut differences = Vec::new();
     for (column, count) in ours.counts {

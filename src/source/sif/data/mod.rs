@@ -95,7 +95,7 @@ pub(super) struct FunctionType {
 pub(super) fn read(cards: &mut Cards<'_>, settings: &[(Name, f64)]) -> Result<Data> {
     let first = cards.next().transpose()?;
     if first.as_ref().and_then(|card| card.heading()).as_deref() != Some("NAME") {
-        let cause = "not a SIF file: it must begin with a NAME card";
+        let cause = "no NAME card comes first: this is not a SIF file, or a truncated one";
         return Err(Error::input(cards.file, first.map(|card| card.line), cause));
     }
     let mut script = Script::new(settings);
