@@ -220,10 +220,8 @@ fn bad_files_are_refused_with_the_cause() {
         &text.replace("-127.0", "-127,0"),
         "`-127,0` in columns 25-36",
     );
-    assert_refused(
-        &text.replace("-127.0", "-1270.000E-001"),
-        "runs past column 36",
-    );
+    let overlong = text.replace("A * A", &format!("A{:>40}A", "*"));
+    assert_refused(&overlong, "runs past column 65");
     assert_refused(
         &free("VARIABLES; _ X\nGROUPS; N F Z 1"),
         ":4: variable `Z` is not defined",

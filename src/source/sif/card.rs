@@ -73,21 +73,7 @@ impl Card {
 
     pub fn real(&self, field: Range<usize>) -> Result<f64, String> {
         let text = &self.columns[field.clone()];
-        let value = parse_real(text).ok_or_else(|| self.bad_number(field.clone(), "a number"))?;
-        // SIFDecode drops what lies past the field. Further digits may go, but not an exponent.
-        let beyond = &self.columns[field.end..field.end + 3];
-        let spill = beyond.iter().take_while(|&&byte| byte != b' ').count();
-        if spill > 0
-            && text.last() != Some(&b' ')
-            && let Some(whole) = parse_real(&self.columns[field.start..field.end + spill])
-            && (whole - value).abs() > 0.5 * whole.abs()
-        {
-            let last = field.end;
-            return Err(format!(
-                "the number {whole:e} runs past column {last}, and would be read as {value:e}"
-            ));
-        }
-        Ok(value)
+        parse_real(text).ok_or_else(|| self.bad_number(field, "a number"))
     }
 
     pub fn integer(&self, field: Range<usize>) -> Result<i32, String> {

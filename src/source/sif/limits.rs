@@ -28,7 +28,7 @@ impl Limit {
 
 pub(super) const VARIABLES: Limit = Limit::new(7_000_000, "variables");
 pub(super) const GROUPS: Limit = Limit::new(7_000_000, "groups");
-pub(super) const ELEMENTS: Limit = Limit::new(14_000_000, "elements");
+pub(super) const ELEMENTS: Limit = Limit::new(10_000_000, "elements");
 pub(super) const PARAMETERS: Limit = Limit::new(7_000_000, "parameters");
 pub(super) const TYPES: Limit = Limit::new(10_000, "element or group types");
 pub(super) const TYPE_NAMES: Limit = Limit::new(10_000, "variables or parameters of one type");

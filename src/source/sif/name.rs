@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 
 pub(super) const NAME_LENGTH: usize = 10;
 
+const ABSENT: u32 = u32::MAX;
+
 /// Latin-1 bytes, padded with zeros. Leading and inner blanks count.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Name([u8; NAME_LENGTH]);
@@ -39,6 +41,18 @@ impl Name {
     pub fn bytes(&self) -> &[u8] {
         let length = self.0.iter().position(|&byte| byte == 0);
         &self.0[..length.unwrap_or(NAME_LENGTH)]
+    }
+
+    /// The name with a final digit turned to 0, and that digit.
+    #[inline]
+    fn decade(self) -> (Self, usize) {
+        let bits = self.bits();
+        let shift = (bits | 1).ilog2() / 8 * 8;
+        let digit = match (bits >> shift) as u8 {
+            last @ b'0'..=b'9' => last - b'0',
+            _ => 0,
+        };
+        (Self::from_bits(bits - (u128::from(digit) << shift)), usize::from(digit))
     }
 
     pub fn is_blank(self) -> bool {
@@ -91,7 +105,10 @@ impl Hint {
 #[derive(Default)]
 pub(super) struct Names {
     list: Vec<Name>,
-    index: FxHashMap<Name, u32>,
+    /// Names that differ only in a final digit share one entry, so that a long numbered run needs
+    /// a tenth of the table and of its cache misses.
+    decades: FxHashMap<Name, u32>,
+    numbers: Vec<[u32; 10]>,
 }
 
 impl Names {
@@ -108,7 +125,9 @@ impl Names {
     }
 
     pub fn find(&self, name: Name) -> Option<usize> {
-        self.index.get(&name).map(|&index| index as usize)
+        let (decade, digit) = name.decade();
+        let index = self.numbers[*self.decades.get(&decade)? as usize][digit];
+        (index != ABSENT).then_some(index as usize)
     }
 
     #[inline]
@@ -121,12 +140,18 @@ impl Names {
 
     /// The name's number, and whether the name is new.
     pub fn insert(&mut self, name: Name) -> (usize, bool) {
-        let next = self.list.len();
-        let index = *self.index.entry(name).or_insert(next as u32) as usize;
-        if index == next {
+        let (decade, digit) = name.decade();
+        let entry = *self.decades.entry(decade).or_insert_with(|| {
+            self.numbers.push([ABSENT; 10]);
+            self.numbers.len() as u32 - 1
+        });
+        let index = &mut self.numbers[entry as usize][digit];
+        let new = *index == ABSENT;
+        if new {
+            *index = self.list.len() as u32;
             self.list.push(name);
         }
-        (index, index == next)
+        (*index as usize, new)
     }
 
     #[inline]
