@@ -52,7 +52,10 @@ impl Name {
             last @ b'0'..=b'9' => last - b'0',
             _ => 0,
         };
-        (Self::from_bits(bits - (u128::from(digit) << shift)), usize::from(digit))
+        (
+            Self::from_bits(bits - (u128::from(digit) << shift)),
+            usize::from(digit),
+        )
     }
 
     pub fn is_blank(self) -> bool {

@@ -12,13 +12,15 @@ use crate::source::sif::data::FunctionType;
 use crate::source::sif::limits;
 use crate::source::sif::name::{Name, Names};
 
+/// Entries of a symmetric matrix, with row ≥ column.
+type Triangle = Vec<((usize, usize), Id)>;
+
 /// A type's function of its own variables. Derivatives that are always zero are left out.
 pub(in crate::source::sif) struct Function {
     pub graph: Graph,
     pub value: Id,
     pub gradient: Vec<(usize, Id)>,
-    /// Row ≥ column.
-    pub hessian: Vec<((usize, usize), Id)>,
+    pub hessian: Triangle,
 }
 
 impl Function {
@@ -244,10 +246,7 @@ impl<'a> Definition<'a> {
     }
 
     /// The derivative of each (row, node) by each variable up to that row.
-    fn differentiate(
-        &mut self,
-        roots: &[(usize, Id)],
-    ) -> Result<Vec<((usize, usize), Id)>, String> {
+    fn differentiate(&mut self, roots: &[(usize, Id)]) -> Result<Triangle, String> {
         let count = roots.iter().map(|&(_, id)| id + 1).max().unwrap_or(0);
         let graph = &mut self.scope.graph;
         let mut entries = Vec::new();
@@ -275,7 +274,7 @@ impl<'a> Definition<'a> {
     }
 
     /// UᵀHU.
-    fn given_hessian(&mut self) -> Result<Vec<((usize, usize), Id)>, String> {
+    fn given_hessian(&mut self) -> Result<Triangle, String> {
         let mut terms: BTreeMap<(usize, usize), Vec<(f64, Id)>> = BTreeMap::new();
         for (&(a, b), &id) in &self.hessian {
             if self.scope.graph.is_zero(id) {
