@@ -13,6 +13,7 @@ mod methods;
 mod output;
 mod profile;
 mod progress;
+mod reproduce;
 mod solve;
 
 use std::ffi::OsString;
@@ -49,6 +50,7 @@ enum Command {
     Decode(decode::Arguments),
     Batch(Box<batch::Arguments>),
     Profile(profile::Arguments),
+    Reproduce(reproduce::Arguments),
     /// List the methods, with their settings and defaults
     Methods,
     /// Show which CUTEst, compiler, Ipopt and problems were found, and how to get the rest
@@ -97,8 +99,8 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
-    // `profile` runs no foreign code, and may be told to draw to /dev/stdout.
-    if !matches!(command, Command::Profile(_)) {
+    // These run no foreign code themselves, and may be told to write a file to /dev/stdout.
+    if !matches!(command, Command::Profile(_) | Command::Reproduce(_)) {
         output.divert_foreign_output()?;
     }
     match command {
@@ -109,6 +111,7 @@ fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
         Command::Decode(arguments) => decode::run(&arguments, output),
         Command::Batch(arguments) => batch::run(*arguments, output),
         Command::Profile(arguments) => profile::run(&arguments, output),
+        Command::Reproduce(arguments) => reproduce::run(arguments, output),
         Command::Methods => methods::run(output),
         Command::Doctor => doctor::run(output),
         Command::Completions { shell } => {

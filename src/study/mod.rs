@@ -5,5 +5,6 @@ pub(crate) mod derivative_check;
 pub(crate) mod files;
 pub(crate) mod layout;
 pub(crate) mod profile;
+pub(crate) mod reproduce;
 pub(crate) mod results;
 pub(crate) mod runner;

@@ -8,9 +8,13 @@ use std::f64::consts::FRAC_PI_2;
 /// positive root replaces the seven cases of Appendix B.
 pub(super) fn largest_angle(room: f64, first: f64, second: f64) -> f64 {
     let discriminant = first * first - room * (room + 2.0 * second);
-    let denominator = first + discriminant.sqrt();
-    if discriminant >= 0.0 && denominator > 0.0 {
-        2.0 * (room / denominator).min(1.0).atan()
+    // Of the root's two forms, each sign of `first` has one without cancellation.
+    let tangent = match first >= 0.0 {
+        true => room / (first + discriminant.sqrt()),
+        false => (first - discriminant.sqrt()) / (room + 2.0 * second),
+    };
+    if discriminant >= 0.0 && tangent > 0.0 {
+        2.0 * tangent.min(1.0).atan()
     } else {
         FRAC_PI_2
     }
@@ -19,6 +23,13 @@ pub(super) fn largest_angle(room: f64, first: f64, second: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_tiny_component_that_first_grows_gets_an_accurate_angle() {
+        // Without room, 2 second t² − 2 first t = 0 gives t = first / second.
+        let angle = largest_angle(1e-20, -1.0, -50.0);
+        assert!((angle - 2.0 * 0.02_f64.atan()).abs() < 1e-15);
+    }
 
     #[test]
     fn the_angle_is_the_first_one_that_reaches_the_boundary() {

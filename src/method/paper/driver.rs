@@ -20,6 +20,8 @@ use crate::problem::{Problem, Structure};
 /// γ in the centrality test (13).
 const GAMMA: f64 = 0.5;
 const MOST_HALVINGS: usize = 60;
+/// s and z among the parts of v.
+const POSITIVE_BLOCKS: [usize; 2] = [2, 3];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Path {
@@ -223,7 +225,7 @@ impl Driver<'_> {
             self.first.parts(),
             self.second.parts(),
         );
-        for block in [2, 3] {
+        for block in POSITIVE_BLOCKS {
             for ((value, &first), &second) in v[block].iter().zip(first[block]).zip(second[block]) {
                 let room = (1.0 - self.settings.delta) * value;
                 if !is_line {
@@ -247,6 +249,10 @@ impl Driver<'_> {
             for (k, trial) in trial.iter_mut().enumerate() {
                 *trial =
                     v[block][k] - along_first * first[block][k] + along_second * second[block][k];
+                // The step keeps (11), but rounding would not where s or z is tiny beside it.
+                if POSITIVE_BLOCKS.contains(&block) {
+                    *trial = trial.max(self.settings.delta * v[block][k]);
+                }
             }
         }
         self.trial.evaluate(self.problem, &self.form);

@@ -6,8 +6,9 @@ settings! {
     struct Settings {
         /// Each inequality bound b is relaxed by this times max(1, |b|). The tables use 1e-4.
         relaxation: f64 = 0.0 => 0.0..=1.0,
-        /// Enforce the centrality test (13). The tables do not.
-        centrality: bool = false,
+        /// Enforce the centrality test (13), as printed. The tables do not, and then an arc can
+        /// jam at a bound.
+        centrality: bool = true,
         /// The first trial step of paper-line: right-angle (pi/2, as in the tables) or full (1).
         first_trial: FirstTrial = FirstTrial::RightAngle,
         /// scaled (max norms of the KKT residuals, as in the tables) or merit (phi, as printed).
