@@ -162,11 +162,9 @@ fn the_helpers_describe_the_program() {
 fn a_closed_pipe_or_a_full_disk_is_no_panic() {
     let user = User::new();
     for arguments in ["HS100", "eval HS100", "methods", "completions zsh"] {
-        let closed = user
-            .command(arguments)
-            .stdout(std::io::pipe().unwrap().1)
-            .output()
-            .unwrap();
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let closed = user.command(arguments).stdout(writer).output().unwrap();
         assert_eq!(
             (closed.status.code(), errors(&closed)),
             (Some(141), String::new())

@@ -24,7 +24,7 @@ fn run(name: &str, method: Method, options: &mut Options) -> Solution {
 fn table_options() -> Options {
     let mut options = Options::default();
     options.tolerance = 1e-4;
-    options.set("relaxation", 1e-4);
+    options.set("relaxation", 1e-4).set("centrality", false);
     options
 }
 
@@ -53,7 +53,6 @@ fn iterations_and_objectives_equal_the_published_ones() {
 #[test]
 fn each_driver_solves_hs100_under_each_setting() {
     let settings = [
-        ("centrality", "false"),
         ("centrality", "true"),
         ("stopping", "merit"),
         ("first_trial", "full"),

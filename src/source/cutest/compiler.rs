@@ -111,6 +111,7 @@ fn neighbour_flags(name: &OsStr) -> Vec<String> {
             "-Wl,-rpath,@loader_path".into(),
         ],
         false => vec![
+            "-Wl,--no-as-needed".into(),
             "-L.".into(),
             format!("-l:{}", name.display()),
             "-Wl,-rpath,$ORIGIN".into(),
