@@ -225,10 +225,7 @@ fn a_profile_counts_what_a_hand_count_does() {
         "later.csv",
         "problem,status,constraint_violation,version,format\nA,optimal,0,9.0.0,2\n",
     );
-    user.is_refused(
-        "profile later.csv",
-        "later.csv:2: this row needs arcnlp 9.0.0",
-    );
+    user.is_refused("profile later.csv", "later.csv:2: this row has format 2");
 }
 
 #[test]

@@ -23,7 +23,7 @@ The same command resumes a run that was stopped.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// Names, files, folders, or @FILE for a list with lines such as `CHAIN N=400`
+    /// Names, files, folders, or @FILE for a list with lines such as `ARCCTRL N=400`
     #[arg(required = true, value_name = "PROBLEM|FOLDER|@LIST")]
     problems: Vec<PathBuf>,
     /// The result file

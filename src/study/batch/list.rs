@@ -78,8 +78,9 @@ mod tests {
     #[test]
     fn any_text_parses_to_named_problems() {
         let mut random = fastrand::Rng::with_seed(3);
+        let alphabet: Vec<char> = "aé=#,; \t\"\r\n-p/".chars().collect();
         for _ in 0..2000 {
-            let letters = (0..30).filter_map(|_| random.choice("aé=#,; \t\"\r\n-p/".chars()));
+            let letters = (0..30).filter_map(|_| random.choice(&alphabet));
             let lines = parse(&letters.collect::<String>());
             assert!(lines.iter().all(|line| !line.problem.trim().is_empty()));
         }

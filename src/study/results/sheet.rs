@@ -102,10 +102,9 @@ impl Sheet {
             let fail = |cause| Error::input(&self.file, Some(*line), cause);
             let mut row = Row::from_cells(cells).map_err(fail)?;
             row.status.make_ascii_lowercase();
-            if row.format.is_some_and(|format| format > FORMAT) {
+            if let Some(format) = row.format.filter(|&format| format > FORMAT) {
                 return Err(fail(format!(
-                    "this row needs arcnlp {} or later",
-                    row.version
+                    "this row has format {format}, which needs a later arcnlp"
                 )));
             }
             if row.problem.is_empty() || row.status.is_empty() {
@@ -183,8 +182,9 @@ mod tests {
     use super::*;
 
     fn random_row(random: &mut fastrand::Rng) -> Row {
+        let alphabet: Vec<char> = "=+-@'\",;aé1".chars().collect();
         let mut text = || {
-            let letters = (0..random.usize(1..9)).map(|_| random.choice("=+-@'\",;aé1".chars()));
+            let letters = (0..random.usize(1..9)).map(|_| random.choice(&alphabet));
             letters.flatten().collect::<String>()
         };
         Row {
