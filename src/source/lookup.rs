@@ -19,12 +19,18 @@ pub(crate) const COLLECTION_ADVICE: &str = "to get the CUTEst collection, clone 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Sif,
+    /// MPS, or its quadratic extension QPS.
+    Mps,
     /// SIFDecode's output, by its data file or its library.
     Decoded,
 }
 
 /// File endings in lower case. Each may be followed by `.gz`.
-const ENDINGS: &[(&str, Format)] = &[("sif", Format::Sif)];
+const ENDINGS: &[(&str, Format)] = &[
+    ("sif", Format::Sif),
+    ("mps", Format::Mps),
+    ("qps", Format::Mps),
+];
 
 /// A problem that was found, but not yet read.
 #[derive(Clone, Debug)]

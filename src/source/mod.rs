@@ -4,6 +4,7 @@ pub(crate) mod cutest;
 mod digest;
 pub(crate) mod lookup;
 mod model;
+mod mps;
 mod options;
 pub(crate) mod sif;
 pub(crate) mod text;
@@ -33,6 +34,10 @@ pub fn load(name_or_path: impl AsRef<Path>, options: &LoadOptions) -> Result<Mod
 pub(crate) fn open(source: &Source, options: &LoadOptions) -> Result<Model> {
     match source.format {
         Format::Sif => open_sif(source, options),
+        Format::Mps => {
+            let problem = mps::load(&source.text()?, &source.label(), &options.parameters)?;
+            Ok(Model::new(&source.name, Backend::Native, problem))
+        }
         Format::Decoded => open_decoded(source, options),
     }
 }
