@@ -5,6 +5,7 @@
 
 mod analysis;
 mod assembly_tree;
+mod cholesky;
 mod elimination_tree;
 mod factors;
 mod front;
@@ -19,6 +20,7 @@ mod tests;
 pub(crate) mod vector;
 mod work;
 
+pub(crate) use cholesky::{NormalEquations, SparseColumns};
 pub(crate) use factors::Inertia;
 pub(crate) use solver::{Shape, SymmetricSolver};
 pub(crate) use work::Work;

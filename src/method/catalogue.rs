@@ -7,7 +7,7 @@ use super::entry::Entry;
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
-use super::{Options, filter, ipopt, paper};
+use super::{Options, filter, ipopt, lp, paper};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure};
 
@@ -28,13 +28,17 @@ pub enum Method {
     PaperArcSimple,
     /// Their line search, Algorithm 5.1.
     PaperLine,
+    /// Yang's arc search for linear programs.
+    LpArc,
+    /// Mehrotra's predictor-corrector method for linear programs, on the same code.
+    LpMehrotra,
     /// The user's Ipopt, as a peer: `$IPOPT_LIBRARY`, else the one on the loader's path.
     Ipopt,
 }
 
 const AUTO: Entry = Entry {
     name: "auto",
-    summary: "arc",
+    summary: "lp-arc for a linear program, else arc",
     settings: Vec::new,
     // The method that is chosen checks them.
     check_settings: |_| Ok(()),
@@ -54,6 +58,8 @@ impl Method {
         Self::PaperArc,
         Self::PaperArcSimple,
         Self::PaperLine,
+        Self::LpArc,
+        Self::LpMehrotra,
         Self::Ipopt,
     ];
 
@@ -65,13 +71,16 @@ impl Method {
             Self::PaperArc => &paper::ARC,
             Self::PaperArcSimple => &paper::SIMPLE_ARC,
             Self::PaperLine => &paper::LINE,
+            Self::LpArc => &lp::ARC,
+            Self::LpMehrotra => &lp::MEHROTRA,
             Self::Ipopt => &ipopt::IPOPT,
         }
     }
 
     /// The method that runs on this problem.
-    pub(super) fn resolve(self, _data: &Structure) -> Self {
+    pub(super) fn resolve(self, data: &Structure) -> Self {
         match self {
+            Self::Auto if data.is_linear_program() => Self::LpArc,
             Self::Auto => Self::Arc,
             chosen => chosen,
         }

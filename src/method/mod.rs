@@ -4,6 +4,7 @@ mod catalogue;
 mod entry;
 mod filter;
 mod ipopt;
+mod lp;
 mod metered;
 mod monitor;
 mod observer;
@@ -17,6 +18,7 @@ mod status;
 
 pub use catalogue::Method;
 pub(crate) use ipopt::describe_ipopt;
+pub(crate) use lp::presolved_sizes;
 pub use observer::{Iteration, Observer, StepKind};
 pub use options::Options;
 pub(crate) use solution::SOLVED_VIOLATION;

@@ -1,9 +1,11 @@
 //! The [`Problem`] trait, and views of a problem.
 
+mod linear;
 mod residuals;
 mod standard;
 mod structure;
 
+pub(crate) use linear::LinearData;
 pub(crate) use residuals::{Residuals, constraint_violation};
 pub(crate) use standard::{Bound, StandardForm};
 pub(crate) use structure::Structure;

@@ -1,0 +1,210 @@
+//! The main loop of Algorithm 3.1, on a presolved and scaled problem.
+
+use super::form::{Answer, Form};
+use super::newton::Newton;
+use super::path::Path;
+use super::point::{Bound, Point, Residuals};
+use super::progress::{ACCEPTABLE, Measures, Progress};
+use super::scaling::Scaling;
+use super::settings::Settings;
+use super::start::starting_point;
+use super::step::{Iterate, Step, Stepper, write_weights};
+use crate::error::Result;
+use crate::linalg::Work;
+use crate::method::monitor::Monitor;
+use crate::method::{Iteration, Status, StepKind};
+
+/// What the runs of one solve share.
+pub(super) struct Context<'a, 'b> {
+    pub path: Path,
+    pub tolerance: f64,
+    pub threads: usize,
+    pub monitor: &'a mut Monitor<'b>,
+    pub iterations: usize,
+    pub work: Work,
+    /// Give up on iterates that run away. Off once the problem is known to have a solution.
+    pub may_diverge: bool,
+}
+
+/// A run's best point. `NumericalFailure` stands for every failure to converge, whatever its cause.
+pub(super) struct Ending {
+    pub status: Status,
+    pub answer: Answer,
+}
+
+struct Run<'a> {
+    form: &'a Form,
+    settings: &'a Settings,
+    bounds: Vec<Bound>,
+    point: Point,
+    residuals: Residuals,
+    newton: Newton<'a>,
+    stepper: Stepper<'a>,
+    progress: Progress<'a>,
+    /// The columns that section 4.6 has deleted.
+    deleted: Vec<usize>,
+    best: Answer,
+}
+
+pub(super) fn minimize(
+    form: &Form,
+    scaling: &Scaling,
+    settings: &Settings,
+    context: &mut Context<'_, '_>,
+) -> Result<Ending> {
+    let bounds = Bound::all_of(form);
+    let mut newton = Newton::new(
+        &form.matrix,
+        &scaling.rows,
+        settings.system,
+        context.threads,
+    )?;
+    if !newton.factor() {
+        let (status, answer) = (Status::NumericalFailure, form.origin());
+        return Ok(Ending { status, answer });
+    }
+    let mut run = Run {
+        form,
+        settings,
+        point: starting_point(form, &bounds, &mut newton, settings.start),
+        residuals: Residuals::default(),
+        stepper: Stepper::new(context.path, settings, form, bounds.len()),
+        progress: Progress::new(form, scaling, settings.stopping, context.tolerance),
+        deleted: Vec::new(),
+        best: form.origin(),
+        bounds,
+        newton,
+    };
+    let status = run.iterate(context)?;
+    context.work += run.newton.work();
+    let answer = run.best;
+    Ok(Ending { status, answer })
+}
+
+impl Run<'_> {
+    fn iterate(&mut self, context: &mut Context<'_, '_>) -> Result<Status> {
+        let mut taken = None;
+        for iteration in 0.. {
+            let measures = self.measure();
+            let stop = self.report(&measures, taken, context);
+            if measures.error <= context.tolerance {
+                return Ok(Status::Optimal);
+            } else if let Some(status) = stop {
+                self.keep_point();
+                return Ok(status);
+            } else if self.progress.has_stalled() || (context.may_diverge && measures.is_diverging)
+            {
+                break;
+            }
+            self.newton.allowance = self.progress.allowance(&measures);
+            let Some(step) = self.find_step(context)? else {
+                break;
+            };
+            taken = Some(self.stepper.take(step, &mut self.point, iteration));
+            context.iterations += 1;
+            self.delete_degenerate_columns(context.path);
+        }
+        Ok(
+            match self.progress.least_error <= ACCEPTABLE * context.tolerance {
+                true => Status::Acceptable,
+                false => Status::NumericalFailure,
+            },
+        )
+    }
+
+    fn measure(&mut self) -> Measures {
+        self.residuals.update(self.form, &self.bounds, &self.point);
+        for &column in &self.deleted {
+            self.residuals.columns[column] = 0.0;
+        }
+        let least_error = self.progress.least_error;
+        let measures = self.progress.measure(Iterate {
+            bounds: &self.bounds,
+            point: &self.point,
+            residuals: &self.residuals,
+        });
+        if measures.error < least_error {
+            self.keep_point();
+        }
+        measures
+    }
+
+    fn keep_point(&mut self) {
+        self.point.write_answer(&self.bounds, &mut self.best);
+        for &j in &self.deleted {
+            self.best.z[j] = self.form.costs[j] - self.form.matrix.column_dot(j, &self.best.y);
+        }
+    }
+
+    /// Factorises again, with more care, while the derivatives come out inaccurate.
+    fn find_step(&mut self, context: &mut Context<'_, '_>) -> Result<Option<Step>> {
+        let at = Iterate {
+            bounds: &self.bounds,
+            point: &self.point,
+            residuals: &self.residuals,
+        };
+        write_weights(at, &mut self.newton.weights);
+        for &column in &self.deleted {
+            self.newton.weights[column] = 0.0;
+        }
+        while self.newton.factor() {
+            let step = self.stepper.find(&mut self.newton, at);
+            if !(self.newton.is_inaccurate && self.newton.take_more_care()?) {
+                return Ok(Some(step));
+            }
+            (context.monitor)
+                .note("inaccurate step: factorising the augmented system with more care");
+        }
+        Ok(None)
+    }
+
+    /// Section 4.6. The rows that become dependent meet zero pivots, which drops them.
+    fn delete_degenerate_columns(&mut self, path: Path) {
+        let (point, earlier) = (&mut self.point, self.deleted.len());
+        if self.settings.degeneracy == 0.0 {
+            return;
+        }
+        for (bound, &slack) in self.bounds.iter().zip(&point.slacks) {
+            if slack <= self.settings.degeneracy {
+                point.x[bound.column] = bound.value;
+                self.deleted.push(bound.column);
+            }
+        }
+        if self.deleted.len() > earlier {
+            let newly = &self.deleted[earlier..];
+            let stays = |bound: &Bound| newly.binary_search(&bound.column).is_err();
+            for values in [&mut point.slacks, &mut point.multipliers] {
+                let mut flags = self.bounds.iter().map(stays);
+                values.retain(|_| flags.next() == Some(true));
+            }
+            self.bounds.retain(stays);
+            self.stepper = Stepper::new(path, self.settings, self.form, self.bounds.len());
+        }
+    }
+
+    fn report(
+        &self,
+        measures: &Measures,
+        taken: Option<Step>,
+        context: &mut Context<'_, '_>,
+    ) -> Option<Status> {
+        let mut iteration = Iteration {
+            number: context.iterations,
+            objective: measures.objective,
+            primal_infeasibility: measures.primal,
+            dual_infeasibility: measures.dual,
+            barrier: self.point.mu(),
+            ..Iteration::default()
+        };
+        if let Some(step) = taken {
+            iteration.step_norm = self.stepper.tangent_norm();
+            (iteration.primal_step, iteration.dual_step) = (step.primal.length, step.dual.length);
+            iteration.trials = 1 + step.correctors;
+            iteration.kind = match context.path {
+                Path::Arc => StepKind::Arc,
+                Path::Line => StepKind::Line,
+            };
+        }
+        context.monitor.report(iteration)
+    }
+}

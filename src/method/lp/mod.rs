@@ -1,0 +1,38 @@
+//! Linear programs: Yang, "Arc-search infeasible interior-point algorithm for linear programming",
+//! and Mehrotra's method on the same code. Equation and section numbers are Yang's.
+//!
+//! [`driver`] presolves, scales and postsolves around the iteration in [`interior`], and turns to
+//! [`diagnosis`] when that finds no optimum.
+
+mod dependence;
+mod diagnosis;
+mod driver;
+mod form;
+mod interior;
+mod newton;
+mod path;
+mod point;
+mod presolve;
+mod progress;
+mod scaling;
+mod settings;
+mod start;
+mod step;
+
+use super::entry::Entry;
+pub(crate) use driver::presolved_sizes;
+use driver::solve;
+use path::Path;
+use settings::Settings;
+
+pub(super) const ARC: Entry = Entry::new::<Settings>(
+    "lp-arc",
+    "Yang's arc search for linear programs",
+    |problem, data, options, monitor| solve(Path::Arc, problem, data, options, monitor),
+);
+
+pub(super) const MEHROTRA: Entry = Entry::new::<Settings>(
+    "lp-mehrotra",
+    "Mehrotra's predictor-corrector method for linear programs, on the same code",
+    |problem, data, options, monitor| solve(Path::Line, problem, data, options, monitor),
+);
