@@ -23,6 +23,8 @@ pub(super) struct Analysis {
     /// The place of each matrix entry's row in its front, likewise.
     pub entry_places: Vec<u32>,
     pub child_counts: Vec<u32>,
+    /// Multiply-adds of a factorisation that delays no pivot.
+    pub operations: f64,
 }
 
 impl Analysis {
@@ -36,6 +38,7 @@ impl Analysis {
             places_in_parent: Vec::new(),
             entry_places: vec![0; matrix.rows.len()],
             child_counts: vec![0; fronts],
+            operations: 0.0,
             tree,
         };
         let (mut seen_by, mut places) = (vec![NONE; order], vec![0; order]);
@@ -45,6 +48,8 @@ impl Analysis {
             analysis.collect_border(front, &waiting[children..], &matrix, &mut seen_by);
             analysis.record_places(front, &waiting[children..], &matrix, &mut places);
             waiting.truncate(children);
+            let pivots = span(&analysis.tree.starts, front).len();
+            analysis.operations += front_operations(pivots + analysis.border(front).len(), pivots);
             let parent = analysis.tree.parents[front];
             if parent != NONE {
                 analysis.child_counts[parent as usize] += 1;
@@ -110,6 +115,11 @@ impl Analysis {
     }
 }
 
+/// Multiply-adds that eliminate some columns of a dense front.
+pub(super) fn front_operations(size: usize, pivots: usize) -> f64 {
+    ((size as f64).powi(3) - ((size - pivots) as f64).powi(3)) / 6.0
+}
+
 fn choose_tree(order: usize, entries: &[(u32, u32)]) -> AssemblyTree {
     if order <= DENSE_ORDER || is_nearly_full(order, entries) {
         return AssemblyTree::single_front(order);
@@ -123,6 +133,14 @@ fn choose_tree(order: usize, entries: &[(u32, u32)]) -> AssemblyTree {
         if dissected.operations() < best.operations() {
             best = dissected;
         }
+    }
+    if std::env::var("DBG").is_ok() {
+        eprintln!(
+            "predicted ops {:.2e} L {} edges {}",
+            best.operations(),
+            best.lengths.iter().map(|&l| l as usize).sum::<usize>(),
+            graph.neighbours.len() / 2
+        );
     }
     AssemblyTree::amalgamate(&best)
 }

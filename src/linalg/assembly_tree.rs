@@ -23,22 +23,36 @@ impl AssemblyTree {
         }
     }
 
-    /// Merges a front into its parent wherever the zeros that this stores cost less than a front.
+    /// Merges a front with its parent or a sibling wherever the zeros that this stores cost less than a front.
     pub fn amalgamate(tree: &EliminationTree) -> Self {
         let order = tree.parents.len();
         let mut merged_into: Vec<u32> = (0..order as u32).collect();
         let mut pivots = vec![1_u32; order];
+        let mut borders: Vec<u32> = tree.lengths.iter().map(|length| length - 1).collect();
+        let mut last_child = vec![NONE; order];
         for (child, &parent) in tree.parents.iter().enumerate() {
             if parent == NONE {
                 continue;
             }
-            let cost = |top: usize, pivots: u32| front_cost(pivots, tree.lengths[top] - 1);
             let above = parent as usize;
-            let apart = cost(child, pivots[child]) + cost(above, pivots[above]);
-            if cost(above, pivots[child] + pivots[above]) <= apart {
+            let gain = |other: usize, border: u32| {
+                front_cost(pivots[child], borders[child])
+                    + front_cost(pivots[other], borders[other])
+                    - front_cost(pivots[child] + pivots[other], border)
+            };
+            let sibling = last_child[above] as usize;
+            // Both borders hold the parent, and lie within its column.
+            let union = || tree.lengths[above].min(borders[child] + borders[sibling] - 1);
+            if gain(above, borders[above]) >= 0.0 {
                 merged_into[child] = parent;
                 pivots[above] += pivots[child];
+                continue;
+            } else if last_child[above] != NONE && gain(sibling, union()) >= 0.0 {
+                merged_into[sibling] = child as u32;
+                borders[child] = union();
+                pivots[child] += pivots[sibling];
             }
+            last_child[above] = child as u32;
         }
         let mut fronts = vec![NONE; order];
         let tops: Vec<usize> = (0..order)
@@ -89,5 +103,9 @@ fn front_cost(pivots: u32, border: u32) -> f64 {
     let stored = pivots * (0.5 * pivots + border);
     let passed_on = 0.5 * border * border;
     let operations = pivots * (passed_on + 0.5 * pivots * border + pivots * pivots / 6.0);
-    120.0 + 6.0 * border + 3.0 * stored + 1.5 * passed_on + 0.05 * operations
+    super::knob!("OVER", 20.0)
+        + super::knob!("BORD", 2.0) * border
+        + 3.0 * stored
+        + super::knob!("PASS", 0.5) * passed_on
+        + 0.05 * operations
 }

@@ -1,10 +1,14 @@
 //! The factors L and D, and solves with them.
 
+use std::ops::Range;
+
 use super::kernels::{Block, subtract_product, subtract_transposed_product};
-use super::vector::{add_scaled, dot};
+use super::vector::add_scaled;
 
 /// Columns of a triangular solve that are applied to the rows below in one product.
-const SOLVE_BLOCK: usize = 16;
+const SOLVE_BLOCK: usize = 8;
+/// A front with at most this many rows is stored as sparse columns.
+const SPARSE_SIZE: usize = 32;
 
 /// The signs of a matrix's eigenvalues. The others are positive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,56 +28,178 @@ pub(super) struct Pivot {
     pub inverse_coupling: f64,
 }
 
+/// A front whose columns of L are kept as a full block, of which the part below the diagonal counts.
 #[derive(Clone, Copy)]
-pub(super) struct FrontSize {
-    pub rows: u32,
-    pub pivots: u32,
+struct DenseFront {
+    size: usize,
+    count: usize,
+    first_pivot: usize,
+    rows_start: usize,
+    panel_start: usize,
 }
 
-/// The fronts one after another, in the order of elimination.
+/// L and D in the order of elimination. Large fronts stay dense for vector kernels. Small ones
+/// become sparse columns, which sheds their zeros and the cost of a visit to each front.
 #[derive(Default)]
 pub(super) struct Factors {
-    pub fronts: Vec<FrontSize>,
     /// The matrix rows of each front, pivots first.
     pub rows: Vec<u32>,
-    /// Each front's columns of L, as a full block whose diagonal and upper part are not used.
-    /// Only the first `stored` values count, so that the buffer is not cleared between uses.
+    /// The dense fronts fill the first `stored` values, and the front at work follows them.
     pub panels: Vec<f64>,
     pub stored: usize,
     pub pivots: Vec<Pivot>,
     pub inertia: Inertia,
     /// Multiply-adds that the factorisation took.
     pub operations: f64,
+    dense: Vec<DenseFront>,
+    /// The matrix row of each pivot, and the length of its sparse column.
+    columns: Vec<(u32, u32)>,
+    /// The sparse columns fill the first `sparse_count` entries.
+    sparse_rows: Vec<u32>,
+    sparse_values: Vec<f64>,
+    sparse_count: usize,
 }
 
 impl Factors {
     pub fn clear(&mut self) {
-        self.fronts.clear();
         self.rows.clear();
         self.pivots.clear();
-        (self.stored, self.inertia, self.operations) = (0, Inertia::default(), 0.0);
+        self.dense.clear();
+        self.columns.clear();
+        (self.stored, self.sparse_count) = (0, 0);
+        (self.inertia, self.operations) = (Inertia::default(), 0.0);
+    }
+
+    /// The stored entries of L.
+    pub fn entries(&self) -> usize {
+        self.stored + self.sparse_count
+    }
+
+    /// The matrix rows whose pivot is zero.
+    pub fn zero_pivots(&self) -> impl Iterator<Item = usize> {
+        // The second row of a 2×2 block may hold zeros too.
+        let is_zero = |&index: &usize| {
+            let pivot = self.pivots[index];
+            pivot.value == 0.0
+                && pivot.coupling == 0.0
+                && (index == 0 || self.pivots[index - 1].coupling == 0.0)
+        };
+        (0..self.pivots.len())
+            .filter(is_zero)
+            .map(|index| self.columns[index].0 as usize)
+    }
+
+    /// Keeps the first `count` columns of the front at work, whose rows are the last listed.
+    #[inline]
+    pub fn keep_front(&mut self, size: usize, count: usize) {
+        let (first_pivot, rows_start) = (self.columns.len(), self.rows.len() - size);
+        let rows = &self.rows[rows_start..];
+        self.pivots.truncate(first_pivot + count);
+        if size > SPARSE_SIZE && count > 2 {
+            self.dense.push(DenseFront {
+                size,
+                count,
+                first_pivot,
+                rows_start,
+                panel_start: self.stored,
+            });
+            self.columns
+                .extend(rows[..count].iter().map(|&row| (row, 0)));
+            self.stored += size * count;
+            return;
+        }
+        let room = self.sparse_count + size * count;
+        if self.sparse_rows.len() < room {
+            self.sparse_rows.resize(room, 0);
+            self.sparse_values.resize(room, 0.0);
+        }
+        let mut next = self.sparse_count;
+        for (column, &pivot_row) in rows[..count].iter().enumerate() {
+            let (first, values) = (
+                next,
+                &self.panels[self.stored + column * size..][column + 1..size],
+            );
+            for (&row, &value) in rows[column + 1..].iter().zip(values) {
+                (self.sparse_rows[next], self.sparse_values[next]) = (row, value);
+                next += usize::from(value != 0.0);
+            }
+            self.columns.push((pivot_row, (next - first) as u32));
+        }
+        self.sparse_count = next;
     }
 
     /// x ← L⁻ᵀ D⁻¹ L⁻¹ x. `local` holds at least the rows of the largest front.
     pub fn solve(&self, x: &mut [f64], local: &mut [f64]) {
-        let (mut rows, mut panels, mut pivots) =
-            (&self.rows[..], &self.panels[..], &self.pivots[..]);
-        for front in &self.fronts {
-            let (size, count) = (front.rows as usize, front.pivots as usize);
-            let local = gather(x, &rows[..size], local);
-            forward(&panels[..size * count], count, local);
-            divide(&pivots[..count], local);
-            scatter(local, &rows[..size], x);
-            (rows, panels, pivots) = (&rows[size..], &panels[size * count..], &pivots[count..]);
+        let (mut pivot, mut entry) = (0, 0);
+        for front in &self.dense {
+            self.forward_sparse(pivot..front.first_pivot, &mut entry, x);
+            let (rows, panel) = self.parts_of(front);
+            forward(panel, front.count, gather(x, rows, local));
+            scatter(local, rows, x);
+            pivot = front.first_pivot + front.count;
         }
-        let (mut rows_end, mut panels_end) = (self.rows.len(), self.stored);
-        for front in self.fronts.iter().rev() {
-            let (size, count) = (front.rows as usize, front.pivots as usize);
-            (rows_end, panels_end) = (rows_end - size, panels_end - size * count);
-            let rows = &self.rows[rows_end..][..size];
-            let local = gather(x, rows, local);
-            backward(&self.panels[panels_end..][..size * count], count, local);
-            scatter(&local[..count], rows, x);
+        self.forward_sparse(pivot..self.columns.len(), &mut entry, x);
+        self.divide(x);
+        pivot = self.columns.len();
+        for front in self.dense.iter().rev() {
+            self.backward_sparse(front.first_pivot + front.count..pivot, &mut entry, x);
+            let (rows, panel) = self.parts_of(front);
+            backward(panel, front.count, gather(x, rows, local));
+            scatter(&local[..front.count], rows, x);
+            pivot = front.first_pivot;
+        }
+        self.backward_sparse(0..pivot, &mut entry, x);
+    }
+
+    fn parts_of(&self, front: &DenseFront) -> (&[u32], &[f64]) {
+        (
+            &self.rows[front.rows_start..][..front.size],
+            &self.panels[front.panel_start..][..front.size * front.count],
+        )
+    }
+
+    fn sparse_column(
+        &self,
+        entries: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = (&u32, &f64)> {
+        self.sparse_rows[entries.clone()]
+            .iter()
+            .zip(&self.sparse_values[entries])
+    }
+
+    fn forward_sparse(&self, pivots: Range<usize>, entry: &mut usize, x: &mut [f64]) {
+        for &(pivot_row, length) in &self.columns[pivots] {
+            let (known, end) = (x[pivot_row as usize], *entry + length as usize);
+            for (&row, value) in self.sparse_column(*entry..end) {
+                x[row as usize] -= value * known;
+            }
+            *entry = end;
+        }
+    }
+
+    fn backward_sparse(&self, pivots: Range<usize>, entry: &mut usize, x: &mut [f64]) {
+        for &(pivot_row, length) in self.columns[pivots].iter().rev() {
+            let start = *entry - length as usize;
+            // The nearest row was solved last, so it is needed last.
+            let terms = self.sparse_column(start..*entry).rev();
+            x[pivot_row as usize] = terms.fold(x[pivot_row as usize], |sum, (&row, value)| {
+                sum - value * x[row as usize]
+            });
+            *entry = start;
+        }
+    }
+
+    /// x ← D⁻¹ x. D⁻¹ is tridiagonal, with zeros between its blocks.
+    fn divide(&self, x: &mut [f64]) {
+        let mut from_above = 0.0;
+        for (index, (pivot, &(row, _))) in self.pivots.iter().zip(&self.columns).enumerate() {
+            let value = x[row as usize];
+            let mut result = pivot.inverse * value + std::mem::take(&mut from_above);
+            if pivot.inverse_coupling != 0.0 {
+                result += pivot.inverse_coupling * x[self.columns[index + 1].0 as usize];
+                from_above = pivot.inverse_coupling * value;
+            }
+            x[row as usize] = result;
         }
     }
 }
@@ -105,58 +231,34 @@ fn below(panel: &[f64], size: usize, first: usize, end: usize) -> Block<'_> {
     }
 }
 
-#[inline]
 fn forward(panel: &[f64], count: usize, x: &mut [f64]) {
     let size = x.len();
-    let substitute = |x: &mut [f64], columns: std::ops::Range<usize>| {
-        for column in columns {
-            let (value, rest) = (x[column], &mut x[column + 1..]);
-            let length = rest.len();
-            add_scaled(rest, -value, &panel[column * size + column + 1..][..length]);
-        }
-    };
-    if size <= 2 * SOLVE_BLOCK {
-        return substitute(x, 0..count);
-    }
     for first in (0..count).step_by(SOLVE_BLOCK) {
         let end = count.min(first + SOLVE_BLOCK);
         let (head, tail) = x.split_at_mut(end);
-        substitute(head, first..end);
+        for column in first..end {
+            let known = head[column];
+            add_scaled(
+                &mut head[column + 1..],
+                -known,
+                &panel[column * size..][column + 1..end],
+            );
+        }
         subtract_product(tail, below(panel, size, first, end), &head[first..]);
     }
 }
 
-#[inline]
 fn backward(panel: &[f64], count: usize, x: &mut [f64]) {
     let size = x.len();
-    let substitute = |x: &mut [f64], columns: std::ops::Range<usize>| {
-        for column in columns.rev() {
-            let rest = &x[column + 1..];
-            x[column] -= dot(&panel[column * size + column + 1..][..rest.len()], rest);
-        }
-    };
-    if size <= 2 * SOLVE_BLOCK {
-        return substitute(x, 0..count);
-    }
     for first in (0..count).step_by(SOLVE_BLOCK).rev() {
         let end = count.min(first + SOLVE_BLOCK);
         let (head, tail) = x.split_at_mut(end);
         subtract_transposed_product(&mut head[first..], below(panel, size, first, end), tail);
-        substitute(head, first..end);
-    }
-}
-
-/// x ← D⁻¹ x on the pivot rows. D⁻¹ is tridiagonal, with zeros between its blocks.
-#[inline]
-fn divide(pivots: &[Pivot], x: &mut [f64]) {
-    let mut from_above = 0.0;
-    for (index, pivot) in pivots.iter().enumerate() {
-        let value = x[index];
-        x[index] = pivot.inverse * value + from_above;
-        from_above = 0.0;
-        if pivot.inverse_coupling != 0.0 {
-            x[index] += pivot.inverse_coupling * x[index + 1];
-            from_above = pivot.inverse_coupling * value;
+        for column in (first..end).rev() {
+            let terms = panel[column * size..][column + 1..end]
+                .iter()
+                .zip(&head[column + 1..]);
+            head[column] = terms.rev().fold(head[column], |sum, (l, x)| sum - l * x);
         }
     }
 }

@@ -9,6 +9,8 @@ use super::vector::{larger, max_norm};
 
 /// A pivot of this quality is taken without looking for a better one.
 const GOOD_QUALITY: f64 = 0.01;
+/// The size of a perturbed pivot: near √ε, where its own error equals that of the growth it causes.
+const PERTURBATION: f64 = 1e-8;
 
 /// What holds for every front of one factorisation.
 #[derive(Clone, Copy)]
@@ -20,6 +22,11 @@ pub(super) struct Pivoting<'a> {
     /// The factorisation is abandoned once it has more negative pivots than this.
     pub negative_limit: usize,
     pub threads: usize,
+    /// Whether a small pivot is enlarged instead of delayed, which keeps the predicted fill.
+    pub perturbs: bool,
+    /// A dual row's pivot is perturbed downwards, and a primal row's upwards.
+    pub is_dual: &'a [bool],
+    pub operation_limit: f64,
 }
 
 #[derive(Default)]
@@ -124,7 +131,13 @@ impl Front<'_> {
             pair_quality = quality_of_pair([a, b, c], first_rest, second_rest);
         }
         if larger(larger(first_quality, second_quality), pair_quality) < self.pivoting.threshold {
-            return false;
+            if self.pivoting.perturbs {
+                let size = super::knob!("PERT", PERTURBATION)
+                    * first_largest.max(super::knob!("PERTM", 1.0));
+                let is_dual = self.pivoting.is_dual[self.rows[candidate] as usize];
+                self.take_single(candidate, if is_dual { -size } else { size }, first);
+            }
+            return self.pivoting.perturbs;
         }
         if second_quality >= GOOD_QUALITY.min(larger(first_quality, pair_quality)) {
             self.take_single(partner, c, second);
@@ -172,7 +185,9 @@ impl Front<'_> {
                     from_above = pivot.coupling * self.panel[place];
                 }
             }
-            subtract_product(&mut values[done..], pending, weights);
+            if weights.iter().any(|&weight| weight != 0.0) {
+                subtract_product(&mut values[done..], pending, weights);
+            }
         }
         std::mem::take(&mut values[column])
     }
@@ -278,7 +293,10 @@ impl Front<'_> {
             let l = columns_of(eliminated, size, done, self.applied..done);
             let pivots = &self.pivots[self.applied..done];
             let scaled = times_pivots(l, self.summed - done, pivots, &mut scratch.scaled);
-            subtract_lower_product(&mut rest[done..], size, l, scaled, self.pivoting.threads);
+            // Merged siblings do not touch each other.
+            if scaled.values.iter().any(|&value| value != 0.0) {
+                subtract_lower_product(&mut rest[done..], size, l, scaled, self.pivoting.threads);
+            }
         }
         self.applied = done;
     }

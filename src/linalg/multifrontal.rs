@@ -1,7 +1,7 @@
 //! The numerical factorisation: assemble each front, eliminate, and pass the rest to its parent.
 
-use super::analysis::Analysis;
-use super::factors::{Factors, FrontSize, Pivot};
+use super::analysis::{Analysis, front_operations};
+use super::factors::{Factors, Pivot};
 use super::front::{Front, FrontScratch, Pivoting};
 use super::graph::span;
 use super::matrix::Matrix;
@@ -36,6 +36,7 @@ struct Layout {
 
 impl Multifrontal {
     /// Factorises S A S, where S is the diagonal `scaling`. Stops early past the negative limit.
+    /// False if it gave up because delayed pivots would cost more than allowed.
     pub fn factor(
         &mut self,
         analysis: &Analysis,
@@ -43,7 +44,7 @@ impl Multifrontal {
         scaling: &[f64],
         pivoting: Pivoting<'_>,
         factors: &mut Factors,
-    ) {
+    ) -> bool {
         factors.clear();
         self.waiting.clear();
         self.stack.clear();
@@ -51,6 +52,18 @@ impl Multifrontal {
             let children = self.waiting.len() - analysis.child_counts[front] as usize;
             let (rows_start, pivots_start) = (factors.rows.len(), factors.pivots.len());
             let layout = self.open_front(analysis, front, children, factors);
+            factors.operations += front_operations(layout.size, layout.summed);
+            if factors.operations > pivoting.operation_limit {
+                return false;
+            }
+            let border = layout.size - layout.summed;
+            clear_lower(
+                &mut factors.panels,
+                factors.stored,
+                layout.size,
+                layout.summed,
+            );
+            clear_lower(&mut self.border, 0, border, border);
             let panel = &mut factors.panels[factors.stored..][..layout.size * layout.summed];
             add_entries(analysis, matrix, scaling, front, layout, panel);
             self.add_children(analysis, children, layout, panel);
@@ -67,11 +80,11 @@ impl Multifrontal {
             };
             dense.eliminate(&mut self.border, &mut self.scratch);
             let done = dense.done;
-            let (size, rest) = (layout.size as f64, (layout.size - done) as f64);
-            factors.operations += (size * size * size - rest * rest * rest) / 6.0;
+
             if factors.inertia.negative > pivoting.negative_limit {
-                return;
+                break;
             }
+            factors.operations -= front_operations(layout.size - done, layout.summed - done);
             if layout.summed < layout.size {
                 self.waiting.push(Contribution {
                     front,
@@ -81,16 +94,12 @@ impl Multifrontal {
                 });
                 self.pass_on(layout, done, panel);
             }
-            factors.pivots.truncate(pivots_start + done);
-            factors.stored += layout.size * done;
-            factors.fronts.push(FrontSize {
-                rows: layout.size as u32,
-                pivots: done as u32,
-            });
+            factors.keep_front(layout.size, done);
         }
+        true
     }
 
-    /// Lists the front's rows and clears its storage.
+    /// Lists the front's rows.
     #[inline]
     fn open_front(
         &mut self,
@@ -119,8 +128,7 @@ impl Multifrontal {
         factors
             .pivots
             .resize(factors.pivots.len() + summed, Pivot::default());
-        clear_lower(&mut factors.panels, factors.stored, size, summed);
-        clear_lower(&mut self.border, 0, border.len(), border.len());
+
         Layout {
             delayed,
             summed,

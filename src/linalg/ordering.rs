@@ -24,17 +24,31 @@ pub(super) fn minimum_degree(graph: &Graph) -> Vec<u32> {
     let upper = SymbolicSparseColMatRef::<u32>::new_checked(order, order, &starts, None, &rows);
     let mut memory = MemBuffer::new(amd::order_scratch::<u32>(order, rows.len()));
     let (mut sequence, mut positions) = (vec![0; order], vec![0; order]);
+    let control = amd::Control {
+        dense: dense_degree(graph) / (order as f64).sqrt(),
+        aggressive: true,
+    };
     let stack = MemStack::new(&mut memory);
-    match amd::order(
-        &mut sequence,
-        &mut positions,
-        upper,
-        amd::Control::default(),
-        stack,
-    ) {
+    match amd::order(&mut sequence, &mut positions, upper, control, stack) {
         Ok(_) => sequence,
         // Only an index overflow gets here, and any order is correct.
         Err(_) => (0..order as u32).collect(),
+    }
+}
+
+/// The degree above which a row is set aside. Rows far longer than the rest slow the ordering
+/// down, so they count as dense too if a full block of them is no larger than the matrix.
+fn dense_degree(graph: &Graph) -> f64 {
+    let (order, ends) = (graph.order(), graph.neighbours.len());
+    let usual = 10.0 * (order as f64).sqrt();
+    let long = (20 * ends / order).max(100);
+    let count = (0..order as u32)
+        .filter(|&node| graph.adjacent(node).len() > long)
+        .count();
+    if count * count <= ends {
+        usual.min(long as f64)
+    } else {
+        usual
     }
 }
 

@@ -14,7 +14,11 @@ use crate::error::{Error, Result};
 /// A low pivot threshold delays few pivots. A poor residual moves the solver to the next.
 const THRESHOLDS: [f64; 4] = [1e-8, 1e-6, 1e-4, 1e-2];
 /// Refinement stops at this relative residual.
-const TARGET_RESIDUAL: f64 = 1e-12;
+const TARGET_RESIDUAL: f64 = 1e-11;
+/// Factors that reach this unrefined are backward stable, so their later solves go unchecked.
+const TRUSTED_RESIDUAL: f64 = 1e-14;
+/// Delayed pivots may always cost this many multiply-adds.
+const CHEAP_OPERATIONS: f64 = 2e7;
 const MOST_REFINEMENTS: usize = 8;
 /// Indices have 32 bits, and the ordering needs room for each entry more than twice.
 const MOST_ENTRIES: usize = 800_000_000;
@@ -26,14 +30,28 @@ pub(crate) struct Shape {
     pub dual: usize,
 }
 
+/// What happens to a pivot that is too small. A solver moves down this list.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+enum Delays {
+    /// It is delayed, while that at most doubles the work.
+    WithinBudget,
+    /// It is perturbed, while refinement makes up for that.
+    Replaced,
+    /// It is delayed at any cost.
+    Unlimited,
+}
+
 pub(crate) struct SymmetricSolver {
     analysis: Analysis,
     matrix: Matrix,
-    primal: usize,
     factors: Factors,
     multifrontal: Multifrontal,
     /// An index into `THRESHOLDS`.
     caution: usize,
+    /// The residual of a first pass with these factors, once a solve has measured it.
+    first_residual: f64,
+    delays: Delays,
+    is_dual: Vec<bool>,
     threads: usize,
     // These vectors are in the order of elimination.
     scaling: Vec<f64>,
@@ -72,12 +90,25 @@ impl SymmetricSolver {
             } else {
                 0
             },
+            delays: if super::knob!("UNL", 0.0) > 0.0 {
+                Delays::Unlimited
+            } else if super::knob!("REPL", 0.0) > 0.0 {
+                Delays::Replaced
+            } else {
+                Delays::WithinBudget
+            },
+            is_dual: analysis
+                .tree
+                .sequence
+                .iter()
+                .map(|&row| row as usize >= shape.primal)
+                .collect(),
             analysis,
             matrix,
-            primal: shape.primal,
             factors: Factors::default(),
             multifrontal: Multifrontal::default(),
             threads,
+            first_residual: f64::INFINITY,
             scaling: vec![0.0; order],
             noise: vec![0.0; order],
             right_side: vec![0.0; order],
@@ -110,6 +141,7 @@ impl SymmetricSolver {
         self.matrix
             .shift_diagonal(sequence.iter().map(|&row| diagonal[row as usize]));
         self.work.factorizations += 1;
+        self.first_residual = f64::INFINITY;
         if !(all_finite(&self.matrix.values) && all_finite(&self.matrix.diagonal)) {
             self.factors.clear();
             return Inertia {
@@ -118,11 +150,48 @@ impl SymmetricSolver {
             };
         }
         self.equilibrate();
+        while !self.try_factor(negative_limit) {
+            self.delays = Delays::Replaced;
+        }
+        if self.delays == Delays::Unlimited && self.factors.inertia.zero > 0 {
+            // The matrix was at fault and not the perturbations, and the caller will now change it.
+            self.delays = Delays::WithinBudget;
+        }
+        self.work.factorization += started.elapsed();
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "F ops {:.2e} L {} fronts {} max {} caution {} {:?} {:?}",
+                self.factors.operations,
+                self.factors.entries(),
+                self.analysis.child_counts.len(),
+                0,
+                self.caution,
+                (self.delays, self.factors.inertia),
+                started.elapsed()
+            );
+        }
+        self.factors.inertia
+    }
+
+    fn try_factor(&mut self, negative_limit: usize) -> bool {
+        let perturbs = self.delays == Delays::Replaced;
         let pivoting = Pivoting {
-            threshold: THRESHOLDS[self.caution],
+            threshold: THRESHOLDS[if perturbs && self.analysis.child_counts.len() > 1 {
+                0
+            } else {
+                self.caution
+            }],
             noise: &self.noise,
             negative_limit,
             threads: self.threads,
+            perturbs,
+            is_dual: &self.is_dual,
+            operation_limit: match self.delays {
+                Delays::WithinBudget => {
+                    super::knob!("BUDGET", 2.0) * self.analysis.operations + CHEAP_OPERATIONS
+                }
+                _ => f64::INFINITY,
+            },
         };
         self.multifrontal.factor(
             &self.analysis,
@@ -130,13 +199,25 @@ impl SymmetricSolver {
             &self.scaling,
             pivoting,
             &mut self.factors,
-        );
-        self.work.factorization += started.elapsed();
-        self.factors.inertia
+        )
+    }
+
+    /// Whether a solve's residual is good enough to keep the present way of pivoting.
+    pub fn is_fair(&self, residual: f64) -> bool {
+        residual
+            <= if self.delays == Delays::Replaced {
+                super::knob!("FAIRR", 1e-7)
+            } else {
+                super::knob!("FAIR", 1e-9)
+            }
     }
 
     /// Makes later factorisations choose more stable pivots. False if they cannot.
     pub fn pivot_more_carefully(&mut self) -> bool {
+        if self.delays == Delays::Replaced && super::knob!("REPL", 0.0) < 2.0 {
+            self.delays = Delays::Unlimited;
+            return true;
+        }
         let can = self.caution + 1 < THRESHOLDS.len();
         self.caution += usize::from(can);
         can
@@ -144,38 +225,65 @@ impl SymmetricSolver {
 
     /// Multiply-adds of the last factorisation, and of one solve with it.
     pub fn operations(&self) -> (f64, f64) {
-        (self.factors.operations, 2.0 * self.factors.stored as f64)
+        (self.factors.operations, 2.0 * self.factors.entries() as f64)
     }
 
     /// Overwrites a right side with the solution, refined while that helps. Returns the relative
     /// residual of the scaled system, which is infinite if the solution is not finite.
     pub fn solve(&mut self, values: &mut [f64]) -> f64 {
         let started = Instant::now();
-        for (right_side, &row) in self.right_side.iter_mut().zip(&self.analysis.tree.sequence) {
-            *right_side = values[row as usize];
-        }
-        self.residual.copy_from_slice(&self.right_side);
-        self.solution.fill(0.0);
-        let mut error = f64::INFINITY;
-        for pass in 0..=MOST_REFINEMENTS {
-            let previous = std::mem::replace(&mut error, self.refine());
-            if pass > 0 && error > previous {
-                add_scaled(&mut self.solution, -1.0, &self.correction);
-                error = previous;
-            }
-            if error <= TARGET_RESIDUAL || error >= 0.5 * previous {
-                break;
-            }
-        }
-        for (solution, &row) in self.solution.iter().zip(&self.analysis.tree.sequence) {
-            values[row as usize] = *solution;
-        }
+        let error = match self.first_residual <= super::knob!("TRUST", TRUSTED_RESIDUAL) {
+            true => self.solve_once(values),
+            false => self.solve_refined(values),
+        };
         self.work.solves += started.elapsed();
         if all_finite(values) {
             error
         } else {
             f64::INFINITY
         }
+    }
+
+    fn solve_once(&mut self, values: &mut [f64]) -> f64 {
+        let rows = || self.analysis.tree.sequence.iter().zip(&self.scaling);
+        for (solution, (&row, scale)) in self.solution.iter_mut().zip(rows()) {
+            *solution = values[row as usize] * scale;
+        }
+        self.factors.solve(&mut self.solution, &mut self.local);
+        for (solution, (&row, scale)) in self.solution.iter().zip(rows()) {
+            values[row as usize] = solution * scale;
+        }
+        self.first_residual
+    }
+
+    fn solve_refined(&mut self, values: &mut [f64]) -> f64 {
+        for (right_side, &row) in self.right_side.iter_mut().zip(&self.analysis.tree.sequence) {
+            *right_side = values[row as usize];
+        }
+        self.residual.copy_from_slice(&self.right_side);
+        self.solution.fill(0.0);
+        let mut error = self.refine();
+        // A residual of exactly 0 may come from a trivial right side, and says nothing.
+        if error > 0.0 && self.factors.inertia.zero == 0 && self.delays != Delays::Replaced {
+            self.first_residual = error;
+        }
+        for _ in 0..MOST_REFINEMENTS {
+            if error <= super::knob!("TARGET", TARGET_RESIDUAL) {
+                break;
+            }
+            let previous = std::mem::replace(&mut error, self.refine());
+            if error > previous {
+                add_scaled(&mut self.solution, -1.0, &self.correction);
+                error = previous;
+            }
+            if error >= 0.5 * previous {
+                break;
+            }
+        }
+        for (solution, &row) in self.solution.iter().zip(&self.analysis.tree.sequence) {
+            values[row as usize] = *solution;
+        }
+        error
     }
 
     /// One step of iterative refinement. Returns the new relative residual.
@@ -214,8 +322,7 @@ impl SymmetricSolver {
     /// Scales each primal row by the root of its largest entry, then each dual row to a largest
     /// entry of 1, so that pivots can be compared across 20 orders of magnitude.
     fn equilibrate(&mut self) {
-        let (sequence, diagonal) = (&self.analysis.tree.sequence, &self.matrix.diagonal);
-        let is_dual = |row: usize| sequence[row] as usize >= self.primal;
+        let diagonal = &self.matrix.diagonal;
         let inverse = |size: f64| {
             if size > 0.0 {
                 1.0 / size.clamp(1e-100, 1e100)
@@ -227,14 +334,14 @@ impl SymmetricSolver {
         for (scale, diagonal) in self.scaling.iter_mut().zip(diagonal) {
             *scale = inverse(larger(*scale, diagonal.abs()).sqrt());
         }
-        if self.primal < sequence.len() {
+        if self.is_dual.contains(&true) {
             self.matrix
                 .row_maxima(|row| self.scaling[row], &mut self.local);
         }
         for (row, (scale, noise)) in self.scaling.iter_mut().zip(&mut self.noise).enumerate() {
             // A dependent constraint cancels to the rounding error of entries near 1. A primal
             // pivot may be far smaller and still exact, as it is in a linear program.
-            if is_dual(row) {
+            if self.is_dual[row] {
                 *scale = inverse(larger(self.local[row], diagonal[row].abs().sqrt()));
                 *noise = 8.0 * f64::EPSILON;
             } else {

@@ -40,7 +40,14 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
 
 #[inline]
 pub(crate) fn one_norm(values: &[f64]) -> f64 {
-    values.iter().map(|value| value.abs()).sum()
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    for chunk in chunks {
+        for lane in 0..LANES {
+            sums[lane] += chunk[lane].abs();
+        }
+    }
+    sums.iter().chain(rest).map(|value| value.abs()).sum()
 }
 
 #[inline]

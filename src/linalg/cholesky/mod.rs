@@ -145,19 +145,9 @@ impl<'a> NormalEquations<'a> {
     /// The rows of A that are combinations of the others. Leaves the factors for Θ = I.
     pub fn dependent_rows(&mut self) -> Vec<usize> {
         self.factor_with(&vec![1.0; self.weights.len()], 0.0, 1e-11, 1e-3);
-        let (mut rows, mut pivots) = (&self.factors.rows[..], self.factors.pivots.iter());
-        let mut dependent = Vec::new();
-        for front in &self.factors.fronts {
-            for (&row, pivot) in rows[..front.pivots as usize].iter().zip(&mut pivots) {
-                let row = self.analysis.tree.sequence[row as usize] as usize;
-                let is_zero = pivot.value == 0.0 && pivot.inverse == 0.0 && pivot.coupling == 0.0;
-                if is_zero && row < self.columns.row_count() {
-                    dependent.push(row);
-                }
-            }
-            rows = &rows[front.rows as usize..];
-        }
-        dependent
+        let sequence = &self.analysis.tree.sequence;
+        let rows = self.factors.zero_pivots().map(|row| sequence[row] as usize);
+        rows.filter(|&row| row < self.columns.row_count()).collect()
     }
 
     fn factor_with(&mut self, weights: &[f64], shift: f64, noise: f64, threshold: f64) -> bool {
@@ -183,6 +173,9 @@ impl<'a> NormalEquations<'a> {
             noise: &self.local,
             negative_limit: usize::MAX,
             threads: self.threads,
+            perturbs: false,
+            is_dual: &[],
+            operation_limit: f64::INFINITY,
         };
         let (analysis, matrix) = (&self.analysis, &self.matrix);
         (self.multifrontal).factor(analysis, matrix, &self.scaling, pivoting, &mut self.factors);
@@ -236,7 +229,7 @@ impl<'a> NormalEquations<'a> {
 
     /// Multiply-adds of the last factorisation, and of one solve with it.
     pub fn operations(&self) -> (f64, f64) {
-        (self.factors.operations, 2.0 * self.factors.stored as f64)
+        (self.factors.operations, 2.0 * self.factors.entries() as f64)
     }
 
     /// Takes h in `x` and b in `y`, and overwrites them with the solution.

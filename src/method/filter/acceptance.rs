@@ -70,12 +70,37 @@ fn at_most(left: f64, right: f64, size: f64) -> bool {
     left - right <= 10.0 * f64::EPSILON * size.abs()
 }
 
+/// Pairs of (violation, merit) of which none dominates another.
+pub(super) struct Frontier(Vec<(f64, f64)>);
+
+impl Frontier {
+    pub fn new() -> Self {
+        Self(Vec::with_capacity(64))
+    }
+
+    /// Whether no entry dominates the pair.
+    pub fn allows(&self, violation: f64, merit: f64) -> bool {
+        self.0
+            .iter()
+            .all(|entry| violation <= entry.0 || at_most(merit, entry.1, entry.1))
+    }
+
+    pub fn add(&mut self, violation: f64, merit: f64) {
+        self.0.retain(|old| old.0 < violation || old.1 < merit);
+        self.0.push((violation, merit));
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
 pub(super) struct Filter {
-    /// (violation, merit), margins included.
-    entries: Vec<(f64, f64)>,
+    /// Margins included.
+    entries: Frontier,
     mu: f64,
     small_violation: f64,
-    pub largest_violation: f64,
+    largest_violation: f64,
     was_blocking: bool,
     blocked_run: usize,
     resets: usize,
@@ -84,10 +109,10 @@ pub(super) struct Filter {
 impl Filter {
     pub fn new(first_violation: f64) -> Self {
         Self {
-            entries: Vec::with_capacity(32),
+            entries: Frontier::new(),
             mu: 0.0,
             small_violation: 1e-4 * first_violation.max(1.0),
-            largest_violation: super::knob!("TMAX", 1e4) * first_violation.max(1.0),
+            largest_violation: 1e4 * first_violation.max(1.0),
             was_blocking: false,
             blocked_run: 0,
             resets: 0,
@@ -125,10 +150,7 @@ impl Filter {
 
     /// Whether no entry dominates the point.
     pub fn allows(&self, trial: &Point) -> bool {
-        let merit = trial.merit(self.mu);
-        self.entries
-            .iter()
-            .all(|entry| trial.violation <= entry.0 || at_most(merit, entry.1, entry.1))
+        self.entries.allows(trial.violation, trial.merit(self.mu))
     }
 
     /// Notes an accepted step. Its origin enters the filter unless the merit fell as predicted.
@@ -148,12 +170,10 @@ impl Filter {
     }
 
     pub fn add(&mut self, violation: f64, merit: f64) {
-        let new = (
+        self.entries.add(
             (1.0 - VIOLATION_MARGIN) * violation,
             merit - MERIT_MARGIN * violation,
         );
-        self.entries.retain(|old| old.0 < new.0 || old.1 < new.1);
-        self.entries.push(new);
     }
 
     /// Below this length the linear model promises no acceptable point, equation (23).

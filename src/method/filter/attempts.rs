@@ -1,7 +1,7 @@
 //! Runs the method, and after a failure runs it once more with another strategy.
 
 use super::driver::{Strategy, attempt};
-use super::knob;
+
 use super::settings::{BarrierRule, Settings};
 use super::state::{Ending, State};
 use crate::error::Result;
@@ -26,12 +26,8 @@ pub(super) fn solve(
         follows_arcs,
         // Newton's method on too many nonlinear equations has no meaningful multipliers.
         restores_first: has_nonlinear_rows && form.rows.len() > form.size(),
-        relaxation: knob!("RELAX", 1e-8),
-        patience: if settings.retry {
-            knob!("PAT", 1e9) as usize
-        } else {
-            usize::MAX
-        },
+
+        is_impatient: settings.retry,
         settings,
     };
     let mut ending = attempt(&mut state, &first, options, monitor);
@@ -69,14 +65,8 @@ fn second_strategy(first: &Strategy) -> Strategy {
         BarrierRule::Adaptive => BarrierRule::Monotone,
         BarrierRule::Monotone => BarrierRule::Adaptive,
     };
-    second.follows_arcs = first.follows_arcs && knob!("ARC2", 0.0) > 0.0;
-    if knob!("REST2", 1.0) > 0.0 {
-        second.restores_first = !first.restores_first;
-    }
-    if knob!("SCALE2", 0.0) > 0.0 {
-        second.settings.scaling = !first.settings.scaling;
-    }
-    second.patience = usize::MAX;
+    second.restores_first = !first.restores_first;
+    second.is_impatient = false;
     second
 }
 

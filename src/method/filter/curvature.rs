@@ -1,6 +1,5 @@
-//! Second-order information: tells a minimiser from a saddle point, and leaves the saddle.
+//! Finds a direction of negative curvature with the factors of a shifted matrix, and follows it.
 
-use super::inertia::dual_shift;
 use super::newton::Shifts;
 use super::point::Point;
 use super::state::{State, Taken};
@@ -8,30 +7,7 @@ use super::step::Lengths;
 use crate::linalg::vector::{dot, max_norm};
 use crate::method::StepKind;
 
-/// Curvature above −(this) · max(1, |H|) may be the error of an approximate solution.
-const CURVATURE_TOLERANCE: f64 = 1e-7;
 const MOST_INVERSE_ITERATIONS: usize = 30;
-
-/// Tries to leave a point that satisfies the first-order conditions, along the constraints. The
-/// new point is left in `state.trial`.
-pub(super) fn leave_saddle(state: &mut State<'_>) -> Option<Taken> {
-    state.load_matrix().then_some(())?;
-    let shifts = Shifts {
-        primal: CURVATURE_TOLERANCE * max_norm(&state.newton.hessian).max(1.0),
-        dual: if state.newton.shifts.dual > 0.0 {
-            dual_shift(state.mu)
-        } else {
-            0.0
-        },
-    };
-    let curvature = find_direction(state, shifts)?;
-    // The Lagrangian changes as the objective does on the constraints, to second order.
-    let mu = state.mu;
-    let least_gain = 1e-9 * state.point.objective.abs().max(1.0);
-    follow(state, curvature, least_gain, |point| {
-        point.merit(mu) + dot(&point.y, &point.c)
-    })
-}
 
 /// If the loaded matrix has too many negative eigenvalues under these shifts, leaves a direction
 /// of negative curvature in `state.step` and returns that curvature.
@@ -67,7 +43,10 @@ pub(super) fn find_direction(state: &mut State<'_>, mut shifts: Shifts) -> Optio
             },
         );
     }
-    inverse_iteration(state, too_small)
+    state.newton.is_lenient = true;
+    let curvature = inverse_iteration(state, too_small);
+    state.newton.is_lenient = false;
+    curvature
 }
 
 fn inverse_iteration(state: &mut State<'_>, known_size: f64) -> Option<f64> {
@@ -112,10 +91,9 @@ pub(super) fn follow(
     let (mut length, mut trials) = (max_norm(&state.point.w).max(1.0), 0);
     while -0.5 * curvature * length * length >= least_gain && trials < 200 {
         for side in [length, -length] {
-            let bounds = state.form.bounds.iter().zip(&state.point.gaps);
-            let is_inside = bounds
-                .into_iter()
-                .all(|(bound, gap)| 0.99 * gap + side * bound.change(&state.step.w) > 0.0);
+            let mut gaps = state.form.bounds.iter().zip(&state.point.gaps);
+            let is_inside =
+                gaps.all(|(bound, gap)| 0.99 * gap + side * bound.change(&state.step.w) > 0.0);
             trials += 1;
             if is_inside
                 && state.try_step(Lengths::both(side))

@@ -1,24 +1,25 @@
 //! One attempt: Wächter and Biegler's Algorithm A.
 
+use std::convert::Infallible;
+
 use super::arc::Arc;
 use super::barrier::Barrier;
-use super::curvature::leave_saddle;
 use super::inertia::InertiaCorrection;
-use super::knob;
-use super::point::Point;
-use super::restoration::{Goal, restore};
+use super::multipliers;
+use super::progress::Progress;
+use super::restoration::{Goal, Restoration};
+use super::saddle::Saddles;
 use super::search::Search;
 use super::settings::Settings;
-use super::start::{estimate_multipliers, initialize};
-use super::state::{Ending, State};
+use super::start::initialize;
+use super::state::{Ending, State, Taken};
 use super::termination::Termination;
 use crate::linalg::vector::max_norm;
 use crate::method::monitor::Monitor;
 use crate::method::start::undefined_function;
 use crate::method::{Options, Status, StepKind};
 
-const MOST_SADDLES: usize = 10;
-/// This many failed searches in a row at a feasible point end the attempt.
+/// This many recoveries that leave the point where it was end the attempt.
 const MOST_STALLS: usize = 3;
 
 /// What one attempt does differently from another.
@@ -28,10 +29,8 @@ pub(super) struct Strategy {
     pub follows_arcs: bool,
     /// Find a feasible point before looking at the objective.
     pub restores_first: bool,
-    /// How far each inequality is widened.
-    pub relaxation: f64,
-    /// The iteration at which the attempt gives way to another.
-    pub patience: usize,
+    /// Whether slow progress ends the attempt, to leave iterations for another.
+    pub is_impatient: bool,
 }
 
 pub(super) fn attempt(
@@ -41,25 +40,26 @@ pub(super) fn attempt(
     monitor: &mut Monitor<'_>,
 ) -> Ending {
     let (settings, warm) = (&strategy.settings, options.warm_start.as_ref());
-    if let Err(ending) = initialize(state, settings, warm, strategy.relaxation) {
+    if let Err(ending) = initialize(state, settings, warm) {
         return ending;
     }
     let arc = strategy
         .follows_arcs
         .then(|| Arc::new(state, settings.corrections));
     let mut driver = Driver {
+        strategy,
+        tolerance: options.tolerance,
         barrier: Barrier::new(state, settings, options.tolerance, warm.is_some()),
         inertia: InertiaCorrection::new(&state.form),
         search: Search::new(state, arc),
-        termination: Termination::new(options.tolerance, settings.acceptable_tolerance),
-        tolerance: options.tolerance,
-        saddle: None,
-        saddles: 0,
+        restoration: Restoration::new(state),
+        termination: Termination::new(state, options.tolerance, settings.acceptable_tolerance),
+        saddles: Saddles::new(state),
+        progress: Progress::new(state),
         stalls: 0,
-        strategy,
     };
     let Err(ending) = driver.run(state, monitor);
-    driver.conclude(state, ending)
+    driver.saddles.settle(state, ending)
 }
 
 struct Driver<'a> {
@@ -68,10 +68,10 @@ struct Driver<'a> {
     barrier: Barrier,
     inertia: InertiaCorrection,
     search: Search,
+    restoration: Restoration,
     termination: Termination,
-    /// The last point that was left along negative curvature, and its status.
-    saddle: Option<(Point, Status)>,
-    saddles: usize,
+    saddles: Saddles,
+    progress: Progress,
     stalls: usize,
 }
 
@@ -80,51 +80,57 @@ impl Driver<'_> {
         &mut self,
         state: &mut State<'_>,
         monitor: &mut Monitor<'_>,
-    ) -> Result<std::convert::Infallible, Ending> {
+    ) -> Result<Infallible, Ending> {
         loop {
             let limit = state.report(monitor);
-            if let Some(ending) = self.termination.check(state) {
-                self.leave_if_saddle(state, ending, limit)?;
-                continue;
-            }
-            if let Some(status) = limit {
-                return Err(status.into());
-            }
-            if state.last.number >= self.strategy.patience {
-                return Err(Ending::failure("progress is too slow"));
-            }
-            if self.strategy.restores_first
-                && state.last.kind == StepKind::Start
-                && max_norm(&state.point.c) > self.tolerance
-            {
-                self.restore(state, 0.0, monitor)?;
-                continue;
-            }
-            self.update_barrier(state)?;
-            match self
-                .find_direction(state)?
-                .then(|| self.search.find(state))
-                .flatten()
-            {
-                Some(taken) => {
-                    state.accept(taken);
-                    state.point.limit_multipliers(state.mu);
-                    state.refresh();
-                }
-                None => self.recover(state, monitor)?,
-            }
+            let ending = match self.termination.check(state).or(limit.map(Ending::from)) {
+                Some(ending) => ending,
+                None => match self.iterate(state, monitor) {
+                    Ok(()) => continue,
+                    Err(ending) => ending,
+                },
+            };
+            let ending = self.make_the_best_of(state, ending);
+            self.leave_if_saddle(state, ending, limit)?;
         }
     }
 
+    fn iterate(&mut self, state: &mut State<'_>, monitor: &mut Monitor<'_>) -> Result<(), Ending> {
+        if self.strategy.is_impatient && self.progress.has_stalled(state) {
+            return Err(Ending::failure("progress is too slow"));
+        }
+        if self.strategy.is_impatient && self.progress.is_crawling(state) {
+            return self.restore(state, 0.1, monitor);
+        }
+        if self.strategy.restores_first
+            && state.last.kind == StepKind::Start
+            && !state.is_feasible(self.tolerance)
+        {
+            return self.restore(state, 0.0, monitor);
+        }
+        self.update_barrier(state)?;
+        match self
+            .find_direction(state)?
+            .then(|| self.search.find(state))
+            .flatten()
+        {
+            Some(taken) => take(state, taken),
+            None => return self.recover(state, monitor),
+        }
+        multipliers::repair_if_inflated(state);
+        Ok(())
+    }
+
     fn update_barrier(&mut self, state: &mut State<'_>) -> Result<(), Ending> {
-        let is_stuck = self.search.tiny_run >= 2;
         if self.search.tiny_run >= 4 && self.barrier.is_least(state) {
             return Err(Ending::failure(
                 "the steps are too small to change the point",
             ));
         }
-        if state.last.kind != StepKind::Watchdog {
-            self.barrier.update(state, is_stuck);
+        if self.search.watchdog.is_watching() {
+            self.barrier.fix(state, state.mu);
+        } else {
+            self.barrier.update(state, self.search.tiny_run >= 2);
         }
         Ok(())
     }
@@ -135,174 +141,116 @@ impl Driver<'_> {
             let message = undefined_function(state.form.problem, state.form.data, &state.form.x);
             return Err(Ending::because(Status::EvaluationError, message));
         }
-        let mut is_factored = self
-            .inertia
-            .factor(&mut state.newton, &state.form, state.mu);
+        let mut is_factored = self.inertia.factor(state);
         while is_factored && !self.barrier.find_step(state) {
-            is_factored = self
-                .inertia
-                .shift_further(&mut state.newton, &state.form, state.mu);
+            is_factored = self.inertia.shift_further(state);
         }
         Ok(is_factored)
     }
 
     /// Goes on after a failed search.
     fn recover(&mut self, state: &mut State<'_>, monitor: &mut Monitor<'_>) -> Result<(), Ending> {
-        let failure = || Ending::failure("no step improves this point");
         if self.termination.is_acceptable() {
-            return Err(failure());
+            self.stalls = MOST_STALLS;
+        } else if max_norm(&state.point.c) > self.tolerance {
+            return self.restore(state, 0.9, monitor);
         }
-        if max_norm(&state.point.c) > self.tolerance {
-            self.search
-                .filter
-                .add(state.point.violation, state.point.merit(state.mu));
-            return self.restore(state, knob!("RGOAL", 0.9) * state.point.violation, monitor);
-        }
-        // The point is feasible, so the fault lies with the multipliers, the filter or μ.
-        self.stalls += 1;
-        if self.stalls > MOST_STALLS {
-            return Err(failure());
-        }
+        // The point is feasible, so the fault lies with the multipliers or the filter.
+        self.count_stall()?;
         self.search.filter.clear();
         self.search.forget();
-        for (z, gap) in state.point.z.iter_mut().zip(&state.point.gaps) {
-            *z = state.mu / gap;
-        }
-        estimate_multipliers(state);
-        state.refresh();
+        multipliers::reset(state);
         Ok(())
     }
 
+    /// Lowers the violation to a share of what it is.
     fn restore(
         &mut self,
         state: &mut State<'_>,
-        violation: f64,
+        share: f64,
         monitor: &mut Monitor<'_>,
     ) -> Result<(), Ending> {
-        let acceptable_tolerance = self.strategy.settings.acceptable_tolerance;
+        let (filter, started) = (&mut self.search.filter, state.last.number);
+        filter.set_barrier(state.mu);
+        filter.add(state.point.violation, state.point.merit(state.mu));
         let goal = Goal {
-            violation,
+            violation: share * state.point.violation,
+            filter,
             tolerance: self.tolerance,
-            acceptable_tolerance,
+            acceptable_tolerance: self.strategy.settings.acceptable_tolerance,
         };
-        let started = state.last.number;
-        let old = state.point.z.clone();
-        restore(state, &self.search.filter, goal, monitor)?;
-        if state.last.number == started {
-            self.stalls += 1;
-            state.last.kind = StepKind::Restoration;
-            if self.stalls > MOST_STALLS {
-                return Err(Ending::failure("no step improves this point"));
-            }
+        self.restoration.run(state, &goal, monitor)?;
+        if !filter.allows(&state.point) {
+            filter.clear();
         }
-        if !self.search.filter.allows(&state.point) {
-            self.search.filter.clear();
-        }
-        if knob!("RMUUP", 0.0) > 0.0 && !state.point.z.is_empty() {
-            let mu = state
-                .mu
-                .max((knob!("RMUUP", 0.0) * max_norm(&state.point.c)).min(0.1));
-            self.barrier.fix(state, mu);
-        }
-        for ((z, gap), old) in state.point.z.iter_mut().zip(&state.point.gaps).zip(old) {
-            *z = if knob!("RZ", 0.0) > 0.0 {
-                old.min(1e3)
-            } else {
-                (state.mu / gap).min(knob!("RZCAP", 1e3))
-            };
-        }
-        if knob!("RY", 1.0) > 0.0 {
-            estimate_multipliers(state);
-        }
-        state.refresh();
+        state.last.kind = StepKind::Restoration;
         self.search.forget();
-        if knob!("RFORGET", 0.0) > 0.0 {
-            self.barrier.forget();
+        multipliers::reset(state);
+        if state.last.number == started {
+            self.count_stall()
+        } else {
+            Ok(())
         }
-        Ok(())
     }
 
-    /// Ends the attempt, unless the point has converged to a saddle that can be left.
+    fn count_stall(&mut self) -> Result<(), Ending> {
+        self.stalls += 1;
+        match self.stalls > MOST_STALLS {
+            true => Err(Ending::failure("no step improves this point")),
+            false => Ok(()),
+        }
+    }
+
+    /// A failure may come after a point that met a stopping test, or far down an unbounded ray.
+    fn make_the_best_of(&mut self, state: &mut State<'_>, ending: Ending) -> Ending {
+        match ending.status {
+            Status::NumericalFailure if self.termination.looks_unbounded(state) => {
+                Status::Unbounded.into()
+            }
+            Status::NumericalFailure | Status::Infeasible => {
+                self.termination.fall_back(state).unwrap_or(ending)
+            }
+            Status::IterationLimit | Status::TimeLimit if self.termination.has_optimum() => {
+                self.termination.fall_back(state).unwrap_or(ending)
+            }
+            _ => ending,
+        }
+    }
+
+    /// Ends the attempt, unless it has converged to a saddle that can be left.
     fn leave_if_saddle(
         &mut self,
         state: &mut State<'_>,
         ending: Ending,
         limit: Option<Status>,
     ) -> Result<(), Ending> {
-        let objective = state.point.objective;
-        let has_gained = |(saddle, _): &(Point, Status)| {
-            objective < saddle.objective - 1e-8 * objective.abs().max(1.0)
-        };
-        let is_worth_testing = ending.status.is_converged()
-            && self.strategy.settings.second_order
-            && self.saddles < MOST_SADDLES
-            && self.saddle.as_ref().is_none_or(has_gained)
-            && !is_known_minimizer(state);
-        let Some(taken) = is_worth_testing.then(|| leave_saddle(state)).flatten() else {
+        let is_tested = ending.status.is_converged() && self.strategy.settings.second_order;
+        let Some(taken) = is_tested
+            .then(|| self.saddles.find_exit(state, ending.status))
+            .flatten()
+        else {
             return Err(ending);
         };
         if let Some(status) = limit {
-            self.termination.forget();
             return Err(Ending::because(status, "this is a saddle point"));
         }
-        self.saddles += 1;
-        self.saddle = Some((state.point.clone(), ending.status));
-        state.accept(taken);
-        let gain = (objective - state.point.objective).abs() / state.point.z.len().max(1) as f64;
-        if !state.point.z.is_empty() {
-            self.barrier
-                .fix(state, state.mu.max((knob!("SADMU", 1e-3) * gain).min(0.1)));
-        }
-        state.refresh();
+        // The way down may lead to other bounds, so μ rises with the gain.
+        let gain = (state.point.objective - state.trial.objective).abs();
+        let mu = (1e-3 * gain / state.point.z.len().max(1) as f64).min(0.1);
+        self.barrier.fix(state, mu.max(state.mu));
+        take(state, taken);
         self.barrier.forget();
         self.search.filter.clear();
         self.search.forget();
         self.termination.forget();
+        self.progress = Progress::new(state);
+        self.stalls = 0;
         Ok(())
-    }
-
-    /// Picks the point to return.
-    fn conclude(&mut self, state: &mut State<'_>, mut ending: Ending) -> Ending {
-        if matches!(
-            ending.status,
-            Status::NumericalFailure
-                | Status::Infeasible
-                | Status::IterationLimit
-                | Status::TimeLimit
-        ) {
-            ending = self.termination.fall_back(state, ending);
-        }
-        let Some((saddle, status)) = self.saddle.take() else {
-            return ending;
-        };
-        let is_lower =
-            state.point.objective <= saddle.objective && max_norm(&state.point.c) <= 1e-6;
-        if is_lower || matches!(ending.status, Status::Interrupted | Status::Unbounded) {
-            return ending;
-        }
-        // With dependent constraints, a minimiser may show negative curvature for some multipliers.
-        state.point = saddle;
-        match ending.status.is_converged() {
-            true => status.into(),
-            false => Ending::because(
-                Status::Acceptable,
-                "the Lagrangian has negative curvature here, but it led to no better point",
-            ),
-        }
     }
 }
 
-/// Whether the curvature needs no test: there is none, no freedom is left, or the last matrix
-/// needed no shift and the point has hardly moved since.
-fn is_known_minimizer(state: &State<'_>) -> bool {
-    let (form, last) = (&state.form, &state.last);
-    let was_newton = matches!(
-        last.kind,
-        StepKind::Line | StepKind::Arc | StepKind::Corrected
-    );
-    form.hessian.is_empty()
-        || (form.rows.len() == form.size() && was_newton && state.newton.shifts.dual == 0.0)
-        || (was_newton
-            && last.regularization == 0.0
-            && last.step_norm <= 1e-3 * max_norm(&state.point.w).max(1.0))
+fn take(state: &mut State<'_>, taken: Taken) {
+    state.accept(taken);
+    state.point.limit_multipliers(state.mu);
+    state.refresh();
 }

@@ -1,7 +1,7 @@
 //! Shifts the Newton matrix until its inertia makes the step a descent direction (Algorithm IC).
 
-use super::knob;
-use super::newton::{Newton, Shifts};
+use super::newton::Shifts;
+use super::state::State;
 use crate::problem::StandardForm;
 
 const FIRST_SHIFT: f64 = 1e-4;
@@ -29,14 +29,15 @@ impl InertiaCorrection {
     }
 
     /// Factorises the loaded matrix with the least shifts that work. False if none does.
-    pub fn factor(&mut self, newton: &mut Newton, form: &StandardForm<'_>, mu: f64) -> bool {
-        let dual = if self.singular_run >= DEPENDENT_AFTER {
-            dual_shift(mu)
+    pub fn factor(&mut self, state: &mut State<'_>) -> bool {
+        let is_degenerate = self.singular_run >= DEPENDENT_AFTER || lacks_interior(state);
+        let dual = if is_degenerate {
+            dual_shift(state.mu)
         } else {
             0.0
         };
-        let found = self.search(newton, form, mu, Shifts { primal: 0.0, dual });
-        self.singular_run = if newton.shifts.dual > 0.0 {
+        let found = self.search(state, Shifts { primal: 0.0, dual });
+        self.singular_run = if state.newton.shifts.dual > 0.0 {
             self.singular_run + 1
         } else {
             0
@@ -45,21 +46,15 @@ impl InertiaCorrection {
     }
 
     /// Factorises again after a solve has shown the matrix to be nearly singular.
-    pub fn shift_further(&mut self, newton: &mut Newton, form: &StandardForm<'_>, mu: f64) -> bool {
-        let shifts = self.larger(newton.shifts, !form.rows.is_empty(), mu);
-        self.search(newton, form, mu, shifts)
+    pub fn shift_further(&mut self, state: &mut State<'_>) -> bool {
+        let shifts = self.larger(state.newton.shifts, !state.form.rows.is_empty(), state.mu);
+        self.search(state, shifts)
     }
 
-    fn search(
-        &mut self,
-        newton: &mut Newton,
-        form: &StandardForm<'_>,
-        mu: f64,
-        mut shifts: Shifts,
-    ) -> bool {
-        let rows = form.rows.len();
+    fn search(&mut self, state: &mut State<'_>, mut shifts: Shifts) -> bool {
+        let rows = state.form.rows.len();
         while shifts.primal <= LARGEST_SHIFT {
-            let inertia = newton.factor(form, shifts);
+            let inertia = state.newton.factor(&state.form, shifts);
             if inertia.negative == rows && inertia.zero == 0 {
                 if shifts.primal > 0.0 {
                     self.last_shift = shifts.primal;
@@ -69,12 +64,12 @@ impl InertiaCorrection {
             // Too few negative eigenvalues come only from dependent rows or from rounding.
             let is_rank_deficient = inertia.negative < rows;
             if is_rank_deficient && shifts.dual > 0.0 {
-                if inertia.zero == 0 && newton.solver.pivot_more_carefully() {
+                if inertia.zero == 0 && state.newton.solver.pivot_more_carefully() {
                     continue;
                 }
                 shifts.dual *= 10.0;
             }
-            shifts = self.larger(shifts, is_rank_deficient, mu);
+            shifts = self.larger(shifts, is_rank_deficient, state.mu);
         }
         false
     }
@@ -88,14 +83,22 @@ impl InertiaCorrection {
         }
         let primal = match (primal > 0.0, self.last_shift > 0.0) {
             (false, false) => FIRST_SHIFT,
-            (false, true) => (self.last_shift / knob!("DEC", 3.0)).max(LEAST_SHIFT),
+            (false, true) => (self.last_shift / 3.0).max(LEAST_SHIFT),
             (true, _) if primal > 1e5 * self.last_shift => 100.0 * primal,
-            (true, _) => knob!("INC", 8.0) * primal,
+            (true, _) => 8.0 * primal,
         };
         Shifts { primal, dual }
     }
 }
 
 pub(super) fn dual_shift(mu: f64) -> f64 {
-    knob!("DC", 1e-8) * mu.sqrt().sqrt()
+    1e-8 * mu.sqrt().sqrt()
+}
+
+/// Where the constraints force a variable onto its bound, each step cuts its gap a hundredfold and
+/// z = μ / gap explodes. Widening the bounds would avoid that, but functions may be undefined out
+/// there. δc has the same effect: it lets the constraints give way to a large multiplier.
+fn lacks_interior(state: &State<'_>) -> bool {
+    let mut pairs = state.point.gaps.iter().zip(&state.point.z);
+    !state.form.rows.is_empty() && pairs.any(|(&gap, &z)| z > 1e8 && gap < 1e-7)
 }

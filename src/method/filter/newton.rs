@@ -11,8 +11,6 @@ use crate::problem::StandardForm;
 
 /// Above this relative residual a solution is of no use.
 const POOR_RESIDUAL: f64 = 1e-5;
-/// Above this, the pivots are chosen more carefully.
-const FAIR_RESIDUAL: f64 = 1e-9;
 
 /// δw and δc.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,18 +19,14 @@ pub(super) struct Shifts {
     pub dual: f64,
 }
 
-/// A diagonal that multiplies each shift.
-pub(super) struct Metric {
-    pub primal: Vec<f64>,
-    pub dual: Vec<f64>,
-}
-
 pub(super) struct Newton {
     pub solver: SymmetricSolver,
     pub hessian: Vec<f64>,
     pub shifts: Shifts,
-    /// The identity if there is none.
-    pub metric: Option<Metric>,
+    /// Whether any solution will do, so that a poor one is no reason for costlier pivots.
+    pub is_lenient: bool,
+    /// A diagonal that multiplies the shifts, over w and then the rows. Empty means the identity.
+    pub metric: Vec<f64>,
     /// Σ, over all of w.
     pub barrier_curvature: Vec<f64>,
     /// 1/(Σ + δw) of each slack.
@@ -54,7 +48,8 @@ impl Newton {
             solver: SymmetricSolver::new(Shape { primal, dual }, hessian.chain(jacobian), threads)?,
             hessian: Vec::with_capacity(form.data.hessian.len()),
             shifts: Shifts::default(),
-            metric: None,
+            metric: Vec::with_capacity(form.size() + dual),
+            is_lenient: false,
             barrier_curvature: vec![0.0; form.size()],
             compliance: vec![0.0; form.slack_rows.len()],
             diagonal: vec![0.0; primal + dual],
@@ -81,17 +76,14 @@ impl Newton {
     /// stops early.
     pub fn factor(&mut self, form: &StandardForm<'_>, shifts: Shifts) -> Inertia {
         self.shifts = shifts;
-        let metric = self.metric.as_ref();
-        let curvature = |i: usize| {
-            self.barrier_curvature[i]
-                + shifts.primal * metric.map_or(1.0, |metric| metric.primal[i])
-        };
+        let metric = |index: usize| self.metric.get(index).copied().unwrap_or(1.0);
+        let curvature = |i: usize| self.barrier_curvature[i] + shifts.primal * metric(i);
         let (primal, dual) = self.diagonal.split_at_mut(form.variables.len());
         for (i, entry) in primal.iter_mut().enumerate() {
             *entry = curvature(i);
         }
         for (row, entry) in dual.iter_mut().enumerate() {
-            *entry = -shifts.dual * metric.map_or(1.0, |metric| metric.dual[row]);
+            *entry = -shifts.dual * metric(form.size() + row);
         }
         for ((row, slack), compliance) in form.slacks().zip(&mut self.compliance) {
             *compliance = 1.0 / curvature(slack).max(1e-100);
@@ -145,7 +137,10 @@ impl Newton {
         self.kept.copy_from_slice(&self.reduced);
         loop {
             let residual = self.solver.solve(&mut self.reduced);
-            if residual <= FAIR_RESIDUAL || !self.solver.pivot_more_carefully() {
+            if self.solver.is_fair(residual)
+                || self.is_lenient
+                || !self.solver.pivot_more_carefully()
+            {
                 return residual <= POOR_RESIDUAL;
             }
             if !self.has_right_inertia(form, self.shifts) {
@@ -174,7 +169,7 @@ impl Newton {
         }
         for ((row, slack), &compliance) in form.slacks().zip(&self.compliance) {
             let shift =
-                self.shifts.dual * self.metric.as_ref().map_or(1.0, |metric| metric.dual[row]);
+                self.shifts.dual * self.metric.get(form.size() + row).copied().unwrap_or(1.0);
             step.w[slack] = match compliance < 1.0 {
                 true => compliance * (step.w[slack] + step.y[row]),
                 false => linearized[row] - shift * step.y[row],

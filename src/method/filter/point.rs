@@ -10,7 +10,6 @@ pub(super) const DAMPING: f64 = 1e-5;
 /// Each multiplier stays within this factor of μ / gap.
 const MULTIPLIER_SPREAD: f64 = 1e10;
 
-#[derive(Clone)]
 pub(super) struct Point {
     pub w: Vec<f64>,
     /// The distance to each bound. It is kept apart from w, which cannot resolve a small gap
@@ -45,19 +44,6 @@ impl Point {
             jacobian: Vec::with_capacity(form.data.jacobian.len()),
             has_derivatives: false,
         }
-    }
-
-    /// Copies without allocating.
-    pub fn assign(&mut self, other: &Self) {
-        self.w.clone_from(&other.w);
-        self.gaps.clone_from(&other.gaps);
-        self.y.clone_from(&other.y);
-        self.z.clone_from(&other.z);
-        self.c.clone_from(&other.c);
-        self.gradient.clone_from(&other.gradient);
-        self.jacobian.clone_from(&other.jacobian);
-        (self.objective, self.violation) = (other.objective, other.violation);
-        (self.barrier, self.has_derivatives) = (other.barrier, other.has_derivatives);
     }
 
     /// Moves to origin + lengths · step and evaluates there. False if a value is not finite.

@@ -2,105 +2,113 @@
 //!
 //! The step for any μ is affine + μ · centring, so two solves serve all candidates.
 
-use super::knob;
 use super::state::State;
-use super::step::{Lengths, shorten};
-use crate::linalg::vector::dot;
+use super::step::Lengths;
+use crate::linalg::vector::{dot, larger};
 
 /// Limits on μ as a multiple of the mean complementarity.
 const LEAST_SIGMA: f64 = 1e-6;
 const LARGEST_SIGMA: f64 = 100.0;
+const SECTIONS: usize = 7;
 
-/// Returns μ within the limits and leaves its step in `state.step`, or none if a solve fails.
-pub(super) fn choose_barrier(state: &mut State<'_>, least: f64, largest: f64) -> Option<f64> {
-    state.set_barrier_residual(0.0);
-    state.solve_for_step().then_some(())?;
-    state.residual.clear();
-    state.set_complementarity(1.0);
-    state.residual.z.fill(-1.0);
-    state.solve_for_spare().then_some(())?;
-
-    let mean = state.point.mean_complementarity();
-    let mean_square = |values: &[f64]| dot(values, values) / values.len().max(1) as f64;
-    let residuals = [
-        mean_square(&state.point.c),
-        mean_square(&state.dual_residual),
-    ];
-    let quality = |mu: f64| predicted_residual(state, residuals, mu);
-    let largest = largest.min(knob!("SMAX", LARGEST_SIGMA) * mean).max(least);
-    let least = least.max(knob!("SMIN", LEAST_SIGMA) * mean).min(largest);
-    let middle = mean.clamp(least, largest);
-    let mu = if knob!("PROBE", 0.0) > 0.0 {
-        let l = state
-            .point
-            .room(&state.form.bounds, 1.0)
-            .on_line(&state.step);
-        let mut sum = 0.0;
-        for (k, b) in state.form.bounds.iter().enumerate() {
-            sum += (state.point.gaps[k] + l.primal * b.change(&state.step.w))
-                * (state.point.z[k] + l.dual * state.step.z[k]);
-        }
-        (mean
-            * (sum / state.point.z.len() as f64 / mean)
-                .max(0.0)
-                .powf(knob!("PROBE", 0.0)))
-        .clamp(least, largest)
-    } else if largest > middle && quality(0.99 * middle) > quality(middle) {
-        golden_section(middle, largest, quality)
-    } else {
-        golden_section(least, middle, quality)
-    };
-    state.step.add(Lengths::both(mu), &state.spare);
-    Some(mu)
+/// One bound's product gap · z, and the changes of (gap, z) relative to their values.
+#[derive(Clone, Copy, Default)]
+struct Pair {
+    product: f64,
+    affine: [f64; 2],
+    centring: [f64; 2],
 }
 
-/// The mean squares of the primal, dual and complementarity residuals, added up.
-fn predicted_residual(state: &State<'_>, [primal, dual]: [f64; 2], mu: f64) -> f64 {
-    let (point, affine, centring) = (&state.point, &state.step, &state.spare);
-    let changes = || {
-        let gaps = state
-            .form
-            .bounds
-            .iter()
-            .map(|bound| bound.change(&affine.w) + mu * bound.change(&centring.w));
-        let multipliers = affine
-            .z
-            .iter()
-            .zip(&centring.z)
-            .map(|(affine, centring)| affine + mu * centring);
-        point.gaps.iter().zip(&point.z).zip(gaps.zip(multipliers))
-    };
-    let mut lengths = Lengths::both(1.0);
-    for ((gap, z), (gap_change, z_change)) in changes() {
-        shorten(&mut lengths.primal, state.tau * gap, gap_change);
-        shorten(&mut lengths.dual, state.tau * z, z_change);
+impl Pair {
+    #[inline]
+    fn changes(&self, mu: f64) -> [f64; 2] {
+        [0, 1].map(|side| self.affine[side] + mu * self.centring[side])
     }
-    let products = changes().map(|((gap, z), (gap_change, z_change))| {
-        ((gap + lengths.primal * gap_change) * (z + lengths.dual * z_change)).powi(2)
-    });
-    (1.0 - lengths.primal).powi(2) * primal
-        + (1.0 - lengths.dual).powi(2) * dual
-        + products.sum::<f64>() / point.z.len() as f64
 }
 
-/// A few sections of [lower, upper], then a look at an end that no section has moved.
+#[derive(Default)]
+pub(super) struct Quality {
+    pairs: Vec<Pair>,
+    /// The mean squares of the primal and dual residuals.
+    residuals: [f64; 2],
+    tau: f64,
+}
+
+impl Quality {
+    /// Returns μ within the limits and leaves its step in `state.step`, or none if a solve fails.
+    pub fn choose(&mut self, state: &mut State<'_>, least: f64, largest: f64) -> Option<f64> {
+        state.set_barrier_residual(0.0);
+        state.solve_for_step().then_some(())?;
+        state.residual.clear();
+        state.set_complementarity(1.0);
+        state.residual.z.fill(-1.0);
+        state.solve_for_spare().then_some(())?;
+        self.load(state);
+
+        let mean = state.point.mean_complementarity();
+        let largest = largest.min(LARGEST_SIGMA * mean).max(least);
+        let least = least.max(LEAST_SIGMA * mean).min(largest);
+        let middle = mean.clamp(least, largest);
+        let quality = |mu: f64| self.predicted_residual(mu);
+        let mu = match largest > middle && quality(0.99 * middle) > quality(middle) {
+            true => golden_section(middle, largest, quality),
+            false => golden_section(least, middle, quality),
+        };
+        state.step.add(Lengths::both(mu), &state.spare);
+        Some(mu)
+    }
+
+    fn load(&mut self, state: &State<'_>) {
+        let mean_square = |values: &[f64]| dot(values, values) / values.len().max(1) as f64;
+        self.residuals = [
+            mean_square(&state.point.c),
+            mean_square(&state.dual_residual),
+        ];
+        self.tau = state.tau;
+        self.pairs.clear();
+        self.pairs
+            .extend(state.form.bounds.iter().enumerate().map(|(k, bound)| {
+                let (gap, z) = (state.point.gaps[k], state.point.z[k]);
+                let [affine, centring] = [&state.step, &state.spare]
+                    .map(|step| [bound.change(&step.w) / gap, step.z[k] / z]);
+                Pair {
+                    product: gap * z,
+                    affine,
+                    centring,
+                }
+            }));
+    }
+
+    /// The mean squares of the primal, dual and complementarity residuals, added up.
+    fn predicted_residual(&self, mu: f64) -> f64 {
+        let steepest = self.pairs.iter().fold([self.tau; 2], |most, pair| {
+            let changes = pair.changes(mu);
+            [0, 1].map(|side| larger(most[side], -changes[side]))
+        });
+        let [primal, dual] = steepest.map(|fall| self.tau / fall);
+        let products = self.pairs.iter().map(|pair| {
+            let [gap, z] = pair.changes(mu);
+            (pair.product * (1.0 + primal * gap) * (1.0 + dual * z)).powi(2)
+        });
+        (1.0 - primal).powi(2) * self.residuals[0]
+            + (1.0 - dual).powi(2) * self.residuals[1]
+            + products.sum::<f64>() / self.pairs.len() as f64
+    }
+}
+
+/// A few sections of [lower, upper] on a logarithmic scale, then a look at an end that no section
+/// has moved.
 fn golden_section(lower: f64, upper: f64, quality: impl Fn(f64) -> f64) -> f64 {
     const SHORTER_PART: f64 = 0.381_966_011_250_105;
     if lower >= upper {
         return lower;
     }
-    let log = knob!("LOG", 0.0) > 0.0;
-    let at = |share: f64| {
-        if log {
-            lower * (upper / lower).powf(share)
-        } else {
-            lower + share * (upper - lower)
-        }
-    };
+    let width = (upper / lower).ln();
+    let at = |share: f64| lower * (share * width).exp();
     let probe = |share: f64| (share, quality(at(share)));
     let (mut from, mut to) = (0.0, 1.0);
     let (mut left, mut right) = (probe(SHORTER_PART), probe(1.0 - SHORTER_PART));
-    for _ in 0..knob!("SECT", 8.0) as usize {
+    for _ in 0..SECTIONS {
         if left.1 > right.1 {
             (from, left) = (left.0, right);
             right = probe(to - SHORTER_PART * (to - from));

@@ -5,47 +5,34 @@
 
 use super::acceptance::Filter;
 use super::curvature::{find_direction, follow};
-use super::knob;
-use super::newton::{Metric, Shifts};
+use super::newton::Shifts;
 use super::point::Point;
 use super::state::{Ending, State, Taken};
 use super::step::Lengths;
 use crate::linalg::vector::{add_scaled, all_finite, dot, max_norm};
 use crate::method::monitor::Monitor;
-use crate::method::solution::SOLVED_VIOLATION;
 use crate::method::{Status, StepKind};
 
 /// A step that promises less than this share of ψ marks a stationary point.
 const STATIONARY: f64 = 1e-10;
+const ARMIJO: f64 = 1e-4;
+/// A step that gains this share of what the slope promises shows a good model.
+const GOOD_SHARE: f64 = 0.25;
+/// The phase gives up if this many steps gain less than 0.01%.
+const REVIEW_STEPS: usize = 100;
 
 /// When the phase may end.
-#[derive(Clone, Copy)]
-pub(super) struct Goal {
+pub(super) struct Goal<'a> {
     /// The violation must fall to this, at a point that the filter allows.
     pub violation: f64,
+    pub filter: &'a Filter,
     /// Or each row must hold to this tolerance.
     pub tolerance: f64,
     /// A stationary point within this is no sign of infeasibility.
     pub acceptable_tolerance: f64,
 }
 
-/// Moves the point until it meets the goal. The multipliers are then the caller's to reset.
-pub(super) fn restore(
-    state: &mut State<'_>,
-    filter: &Filter,
-    goal: Goal,
-    monitor: &mut Monitor<'_>,
-) -> Result<(), Ending> {
-    let (mu, tau) = (state.mu, state.tau);
-    let mut phase = Restoration::new(state);
-    let result = phase.run(state, filter, goal, monitor);
-    state.newton.metric = None;
-    state.newton.shifts = Shifts::default();
-    (state.mu, state.tau) = (mu, tau);
-    result
-}
-
-struct Restoration {
+pub(super) struct Restoration {
     /// 1/d.
     weights: Vec<f64>,
     is_in_user_units: bool,
@@ -55,57 +42,81 @@ struct Restoration {
     is_second_order: bool,
 }
 
-enum Progress {
-    Step(Taken),
-    Stationary,
-}
-
 impl Restoration {
-    fn new(state: &mut State<'_>) -> Self {
-        let size = max_norm(&state.point.c);
-        state.mu = knob!("RMU", 1e-3) * size * size.max(state.mu).min(knob!("RCAP", 1e20));
-        state.tau = 0.99;
-        state.point.y.fill(0.0);
-        for (z, gap) in state.point.z.iter_mut().zip(&state.point.gaps) {
-            *z = state.mu / gap;
-        }
+    pub fn new(state: &State<'_>) -> Self {
         Self {
-            weights: vec![1.0; state.point.c.len()],
-            is_in_user_units: state.form.row_scales.iter().all(|&scale| scale == 1.0),
-            damping: knob!("RDAMP", 1e-3) * size * size.sqrt().min(1.0),
+            weights: Vec::with_capacity(state.point.c.len()),
+            is_in_user_units: false,
+            damping: 0.0,
             is_second_order: false,
         }
     }
 
-    fn run(
+    /// Moves the point until it meets the goal. The multipliers are then the caller's to reset.
+    pub fn run(
         &mut self,
         state: &mut State<'_>,
-        filter: &Filter,
-        goal: Goal,
+        goal: &Goal<'_>,
         monitor: &mut Monitor<'_>,
     ) -> Result<(), Ending> {
+        let (mu, tau) = (state.mu, state.tau);
+        self.begin(state);
+        let result = self.descend(state, goal, monitor);
+        state.newton.metric.clear();
+        state.newton.shifts = Shifts::default();
+        (state.mu, state.tau) = (mu, tau);
+        result
+    }
+
+    /// μ and the damping start in proportion to ψ, large enough to move off the bounds.
+    fn begin(&mut self, state: &mut State<'_>) {
+        let size = max_norm(&state.point.c);
+        (state.mu, state.tau) = (1e-3 * size * size.max(state.mu), 0.99);
+        state.point.y.fill(0.0);
+        for (z, gap) in state.point.z.iter_mut().zip(&state.point.gaps) {
+            *z = state.mu / gap;
+        }
+        self.weights.clear();
+        self.weights.resize(state.point.c.len(), 1.0);
+        self.is_in_user_units = state.form.row_scales.iter().all(|&scale| scale == 1.0);
+        (self.damping, self.is_second_order) = (1e-3 * size * size.sqrt().min(1.0), false);
+    }
+
+    fn descend(
+        &mut self,
+        state: &mut State<'_>,
+        goal: &Goal<'_>,
+        monitor: &mut Monitor<'_>,
+    ) -> Result<(), Ending> {
+        let (mut review, mut reviewed) =
+            (state.last.number + REVIEW_STEPS, self.squares(&state.point));
         loop {
-            let taken = match self.step(state) {
-                Progress::Step(taken) => taken,
-                Progress::Stationary => match self.leave_stationary_point(state) {
-                    Some(taken) => taken,
-                    None if !self.is_in_user_units => {
-                        self.change_to_user_units(state);
-                        continue;
-                    }
-                    None => return verdict(state, goal),
-                },
+            let Some(taken) = self
+                .step(state)?
+                .or_else(|| self.leave_stationary_point(state))
+            else {
+                if self.is_in_user_units {
+                    return verdict(state, goal);
+                }
+                self.change_to_user_units(state);
+                continue;
             };
             state.accept(taken);
             state.point.limit_multipliers(state.mu);
-            let point = &state.point;
-            let is_feasible = max_norm(&point.c) <= goal.tolerance
-                && state.user_violation(point) <= SOLVED_VIOLATION;
-            if is_feasible || (point.violation <= goal.violation && filter.allows(point)) {
+            let has_fallen =
+                state.point.violation <= goal.violation && goal.filter.allows(&state.point);
+            if has_fallen || state.is_feasible(goal.tolerance) {
                 return Ok(());
             }
             if let Some(status) = state.report(monitor) {
                 return Err(status.into());
+            }
+            if state.last.number >= review {
+                let before = std::mem::replace(&mut reviewed, self.squares(&state.point));
+                if reviewed > 0.9999 * before {
+                    return Err(Ending::failure("the constraint violation falls too slowly"));
+                }
+                review += REVIEW_STEPS;
             }
         }
     }
@@ -119,41 +130,49 @@ impl Restoration {
             .sum::<f64>()
     }
 
-    fn step(&mut self, state: &mut State<'_>) -> Progress {
-        let squares = self.squares(&state.point);
-        let bounds = state.form.bounds.len() as f64;
+    /// Adjusts the model, μ and the damping until a step works. None at a stationary point.
+    fn step(&mut self, state: &mut State<'_>) -> Result<Option<Taken>, Ending> {
+        let (squares, bounds) = (self.squares(&state.point), state.form.bounds.len() as f64);
         let least_mu = STATIONARY * squares / bounds.max(1.0);
         state.mu = state
             .mu
-            .min(knob!("RMU2", 0.1) * squares / bounds.max(1.0).powf(knob!("RPOW", 0.5)))
+            .min(0.1 * squares / bounds.max(1.0).sqrt())
             .max(least_mu);
         self.load(state);
-        let mut has_lowered_damping = false;
-        for _ in 0..100 {
-            let Some(slope) = self.find_direction(state) else {
-                self.damping = (10.0 * self.damping).max(1e-20);
+        let mut may_lower_damping = true;
+        for _ in 0..if squares.is_finite() { 100 } else { 0 } {
+            let Some(slope) = self.solve(state) else {
+                if std::mem::take(&mut self.is_second_order) {
+                    self.load(state);
+                } else {
+                    self.damping = (10.0 * self.damping).max(1e-20);
+                }
                 continue;
             };
-            let is_centred = -slope <= 0.1 * state.mu * bounds;
             let is_flat = -slope <= STATIONARY * squares;
             if !is_flat && let Some(taken) = self.search(state, slope) {
-                if is_centred {
-                    state.mu *= 0.1;
-                }
-                return Progress::Step(taken);
+                // The barrier problem is solved well enough once a step gains less than its μ costs.
+                state.mu *= if -slope <= 0.1 * state.mu * bounds {
+                    0.1
+                } else {
+                    1.0
+                };
+                return Ok(Some(taken));
             }
             if state.mu > least_mu && bounds > 0.0 {
                 state.mu = (0.01 * state.mu).max(least_mu);
-            } else if is_flat && !has_lowered_damping {
-                // The damping alone may be what keeps the step short.
-                (self.damping, has_lowered_damping) = (1e-8 * self.damping, true);
             } else if !is_flat {
-                (self.damping, has_lowered_damping) = ((1e3 * self.damping).max(1e-20), true);
+                (self.damping, may_lower_damping) = ((1e3 * self.damping).max(1e-20), false);
+            } else if std::mem::take(&mut may_lower_damping) {
+                // The damping alone may be what keeps the step short.
+                self.damping *= 1e-8;
             } else {
-                break;
+                return Ok(None);
             }
         }
-        Progress::Stationary
+        Err(Ending::failure(
+            "the constraint violation cannot be lowered in this precision",
+        ))
     }
 
     /// Loads the matrix, and leaves ∇(½ Σ cⱼ²/dⱼ) in `state.dual_residual`.
@@ -172,20 +191,18 @@ impl Restoration {
             newton.clear_hessian(form);
         }
         newton.load(form, point);
-        let metric = newton.metric.get_or_insert_with(|| Metric {
-            primal: vec![1.0; point.w.len()],
-            dual: vec![1.0; point.c.len()],
-        });
-        for (metric, w) in metric.primal.iter_mut().zip(&point.w) {
-            *metric = w.abs().max(1.0).powi(-2);
-        }
-        for (metric, weight) in metric.dual.iter_mut().zip(&self.weights) {
-            *metric = 1.0 / weight;
-        }
+        // The damping resists relative changes.
+        newton.metric.clear();
+        newton
+            .metric
+            .extend(point.w.iter().map(|w| w.abs().max(1.0).powi(-2)));
+        newton
+            .metric
+            .extend(self.weights.iter().map(|weight| 1.0 / weight));
     }
 
-    /// Returns the derivative of ψ along the new `state.step`, unless more damping is needed.
-    fn find_direction(&mut self, state: &mut State<'_>) -> Option<f64> {
+    /// Returns the derivative of ψ along the new `state.step`, unless the model is not convex.
+    fn solve(&mut self, state: &mut State<'_>) -> Option<f64> {
         state
             .newton
             .has_right_inertia(
@@ -208,40 +225,35 @@ impl Restoration {
         Some(dot(&state.dual_residual, &state.step.w) + state.mu * barrier_slope)
     }
 
-    /// Backtracks along the parabola that follows the constraints' curvature, or along the line.
+    /// Backtracks along the line, or along the parabola that follows the constraints' curvature.
     fn search(&mut self, state: &mut State<'_>, slope: f64) -> Option<Taken> {
-        let mu = state.mu;
-        let squares = self.squares(&state.point);
+        let (mu, squares) = (state.mu, self.squares(&state.point));
         let before = squares + mu * state.point.barrier;
         let mut lengths = state.longest(&state.step);
         for trials in 1..=12 {
-            let gain = |phase: &Self, trial: &Point| {
-                (phase.squares(trial) + mu * trial.barrier - before) / (lengths.primal * slope)
+            let gain = |trial: &Point| {
+                (self.squares(trial) + mu * trial.barrier - before) / (lengths.primal * slope)
             };
             let mut share = if state.try_step(lengths) {
-                gain(self, &state.trial)
+                gain(&state.trial)
             } else {
                 f64::NAN
             };
-            if share < 0.25 && knob!("RBEND", 1.0) > 0.0 {
-                let bent = if bend(state, lengths) {
-                    gain(self, &state.trial)
-                } else {
-                    f64::NAN
-                };
-                if bent > share {
-                    share = bent;
-                } else if share >= 1e-4 {
+            if share < GOOD_SHARE {
+                if bend(state, lengths) && gain(&state.trial) > share {
+                    share = gain(&state.trial);
+                } else if share >= ARMIJO {
                     state.try_step(lengths);
                 }
             }
-            if share >= 1e-4 && state.trial.differentiate(&mut state.form) {
-                self.damping *= match trials {
-                    1 if share >= 0.25 => knob!("RDEC", 0.2),
-                    1 => 1.0,
-                    _ => knob!("RINC", 3.0).powi(trials as i32 - 1),
+            if share >= ARMIJO && state.trial.differentiate(&mut state.form) {
+                self.damping *= if trials == 1 && share >= GOOD_SHARE {
+                    0.2
+                } else {
+                    3f64.powi(trials as i32 - 1)
                 };
-                self.is_second_order = self.squares(&state.trial) > knob!("RSECOND", 0.8) * squares;
+                // Fletcher and Xu's switch between Gauss–Newton and Newton.
+                self.is_second_order = self.squares(&state.trial) > 0.8 * squares;
                 return Some(Taken {
                     kind: StepKind::Restoration,
                     lengths,
@@ -257,7 +269,7 @@ impl Restoration {
     fn leave_stationary_point(&mut self, state: &mut State<'_>) -> Option<Taken> {
         self.is_second_order = true;
         self.load(state);
-        state.newton.metric.as_mut()?.primal.fill(1.0);
+        state.newton.metric[..state.point.w.len()].fill(1.0);
         let primal = 1e-8 * max_norm(&state.newton.hessian);
         (primal > 0.0).then_some(())?;
         let curvature = find_direction(state, Shifts { primal, dual: 1.0 })?;
@@ -269,6 +281,7 @@ impl Restoration {
         Some(taken)
     }
 
+    /// The new weights keep the value of ψ.
     fn change_to_user_units(&mut self, state: &mut State<'_>) {
         let before = self.squares(&state.point);
         for (weight, scale) in self.weights.iter_mut().zip(&state.form.row_scales) {
@@ -276,9 +289,7 @@ impl Restoration {
         }
         let factor = before / self.squares(&state.point);
         self.weights.iter_mut().for_each(|weight| *weight *= factor);
-        state.mu = 1e-4 * before;
-        self.damping = 1e-6 * before;
-        self.is_in_user_units = true;
+        (state.mu, self.damping, self.is_in_user_units) = (1e-4 * before, 1e-6 * before, true);
     }
 }
 
@@ -309,11 +320,13 @@ fn bend(state: &mut State<'_>, lengths: Lengths) -> bool {
     room.primal == 1.0 && state.try_spare(Lengths::both(1.0))
 }
 
-fn verdict(state: &State<'_>, goal: Goal) -> Result<(), Ending> {
-    let violation = state.user_violation(&state.point);
-    if max_norm(&state.point.c) <= goal.acceptable_tolerance && violation <= SOLVED_VIOLATION {
+fn verdict(state: &State<'_>, goal: &Goal<'_>) -> Result<(), Ending> {
+    if state.is_feasible(goal.acceptable_tolerance) {
         return Ok(());
     }
-    let message = format!("the constraint violation has a local minimum of {violation:.3e} here");
+    let message = format!(
+        "the violation has a local minimum here, with a largest residual of {:.3e}",
+        state.user_violation()
+    );
     Err(Ending::because(Status::Infeasible, message))
 }

@@ -3,7 +3,7 @@
 
 use super::acceptance::{Filter, Origin};
 use super::arc::Arc;
-use super::knob;
+use super::point::Point;
 use super::state::{State, Taken};
 use super::step::Lengths;
 use super::watchdog::Watchdog;
@@ -17,7 +17,7 @@ const MOST_RESCUES: usize = 10;
 pub(super) struct Search {
     pub filter: Filter,
     arc: Option<Arc>,
-    watchdog: Watchdog,
+    pub watchdog: Watchdog,
     /// Steps in a row that were too short to change w.
     pub tiny_run: usize,
     rescue_run: usize,
@@ -28,7 +28,7 @@ impl Search {
         Self {
             filter: Filter::new(state.point.violation),
             arc,
-            watchdog: Watchdog::default(),
+            watchdog: Watchdog::new(state),
             tiny_run: 0,
             rescue_run: 0,
         }
@@ -75,7 +75,10 @@ impl Search {
             self.filter.record(&origin, &state.trial, longest.primal);
             self.watchdog.count(false);
             self.rescue_run = 0;
-            return Some(taken);
+            return Some(match &mut self.arc {
+                Some(arc) => arc.extend(state, &origin, taken),
+                None => taken,
+            });
         }
         self.backtrack(state, &origin, longest)
     }
@@ -144,19 +147,7 @@ impl Search {
         while taken.lengths.primal > 2.0 * least {
             taken.lengths.primal /= 2.0;
             taken.trials += 1;
-            if !state.try_step(taken.lengths) {
-                continue;
-            }
-            if knob!("BACKARC", 0.0) >= taken.trials as f64
-                && let Some(arc) = &mut self.arc
-                && let Some(bent) = arc.bend(state, &mut self.filter, origin, taken.lengths)
-            {
-                self.filter
-                    .record(origin, &state.trial, taken.lengths.primal);
-                self.watchdog.count(true);
-                return Some(bent);
-            }
-            if self.passes(state, origin, taken.lengths.primal) {
+            if state.try_step(taken.lengths) && self.passes(state, origin, taken.lengths.primal) {
                 self.filter
                     .record(origin, &state.trial, taken.lengths.primal);
                 self.watchdog.count(true);
@@ -178,7 +169,7 @@ impl Search {
             return None;
         }
         state.trial.dual_residual(&state.form, &mut state.spare.w);
-        let error = |point: &super::point::Point, dual: &[f64]| {
+        let error = |point: &Point, dual: &[f64]| {
             let products = point
                 .gaps
                 .iter()
@@ -197,8 +188,6 @@ impl Search {
 }
 
 fn is_tiny(state: &State<'_>) -> bool {
-    let is_lost = |(step, w): (&f64, &f64)| {
-        step.abs() <= 10.0 * f64::EPSILON * (knob!("TINY1", 1.0) + w.abs())
-    };
+    let is_lost = |(step, w): (&f64, &f64)| step.abs() <= 10.0 * f64::EPSILON * (1.0 + w.abs());
     state.step.w.iter().zip(&state.point.w).all(is_lost) && max_norm(&state.point.c) <= 1e-4
 }

@@ -1,17 +1,15 @@
 //! The first point: scaling, slacks and multipliers.
 
-use super::knob;
-use super::newton::Shifts;
+use super::multipliers;
 use super::settings::Settings;
 use super::state::{Ending, State};
-use crate::linalg::vector::max_norm;
+
 use crate::method::options::WarmStart;
 use crate::method::start::{push_inside, undefined_function};
 use crate::method::{Iteration, Status};
 
 const LARGEST_GRADIENT: f64 = 100.0;
-/// A larger estimate of y is discarded.
-const LARGEST_MULTIPLIER: f64 = 1e3;
+
 /// A warm start stays this close to its bounds, and its multipliers this close to zero.
 const WARM_PUSH: f64 = 1e-6;
 
@@ -19,7 +17,6 @@ pub(super) fn initialize(
     state: &mut State<'_>,
     settings: &Settings,
     warm: Option<&WarmStart>,
-    relaxation: f64,
 ) -> Result<(), Ending> {
     let push = if warm.is_some() {
         WARM_PUSH.min(settings.bound_push)
@@ -53,12 +50,7 @@ pub(super) fn initialize(
     } else {
         f64::INFINITY
     };
-    form.rescale(
-        &mut point.gradient,
-        &mut point.jacobian,
-        largest,
-        relaxation,
-    );
+    form.rescale(&mut point.gradient, &mut point.jacobian, largest, 0.0);
     point.objective *= form.objective_scale;
     point
         .c
@@ -80,38 +72,12 @@ pub(super) fn initialize(
     match warm {
         Some(warm) => take_multipliers(state, warm),
         None => {
-            point.z.fill(knob!("Z0", 1.0));
-            estimate_multipliers(state);
+            point.z.fill(1.0);
+            multipliers::estimate(state);
         }
     }
     state.refresh();
     Ok(())
-}
-
-/// Sets y to the least-squares solution of ∇f + Jᵀy − z = 0, or to 0 if that is large.
-pub(super) fn estimate_multipliers(state: &mut State<'_>) {
-    state.point.y.fill(0.0);
-    state.refresh();
-    let rows = state.form.rows.len();
-    if rows == 0 || rows >= state.form.size() || max_norm(&state.dual_residual) == 0.0 {
-        return;
-    }
-    state.newton.clear_hessian(&state.form);
-    state.newton.load(&state.form, &state.point);
-    state.newton.barrier_curvature.fill(0.0);
-    state.residual.clear();
-    state.residual.w.copy_from_slice(&state.dual_residual);
-    if state.newton.has_right_inertia(
-        &state.form,
-        Shifts {
-            primal: 1.0,
-            dual: knob!("LSD", 0.0),
-        },
-    ) && state.solve_for_spare()
-        && max_norm(&state.spare.y) <= LARGEST_MULTIPLIER
-    {
-        state.point.y.copy_from_slice(&state.spare.y);
-    }
 }
 
 fn take_multipliers(state: &mut State<'_>, warm: &WarmStart) {

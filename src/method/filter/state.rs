@@ -4,8 +4,9 @@ use super::newton::Newton;
 use super::point::{Point, damping};
 use super::step::{Lengths, Step};
 use crate::error::Result;
-use crate::linalg::vector::{all_finite, max_norm};
+use crate::linalg::vector::{all_finite, larger, max_norm};
 use crate::method::monitor::Monitor;
+use crate::method::solution::SOLVED_VIOLATION;
 use crate::method::{Iteration, Status, StepKind};
 use crate::problem::StandardForm;
 
@@ -160,12 +161,17 @@ impl<'a> State<'a> {
     }
 
     /// The largest constraint residual in the user's units.
-    pub fn user_violation(&self, point: &Point) -> f64 {
-        point
+    pub fn user_violation(&self) -> f64 {
+        self.point
             .c
             .iter()
             .zip(&self.form.row_scales)
-            .fold(0.0, |most, (c, scale)| (c / scale).abs().max(most))
+            .fold(0.0, |most, (c, scale)| larger(most, (c / scale).abs()))
+    }
+
+    /// Whether each scaled row holds to a tolerance, and well enough in the user's units.
+    pub fn is_feasible(&self, tolerance: f64) -> bool {
+        max_norm(&self.point.c) <= tolerance && self.user_violation() <= SOLVED_VIOLATION
     }
 
     /// Shows the point to the observer, and returns the status to stop with at a limit.
@@ -173,7 +179,7 @@ impl<'a> State<'a> {
         self.form.set_point(&self.point.w);
         monitor.report(Iteration {
             objective: self.point.objective / self.form.objective_scale,
-            primal_infeasibility: self.user_violation(&self.point),
+            primal_infeasibility: self.user_violation(),
             dual_infeasibility: max_norm(&self.dual_residual),
             barrier: if self.form.bounds.is_empty() {
                 0.0

@@ -4,7 +4,6 @@ use crate::linalg::vector::add_scaled;
 use crate::problem::{Bound, StandardForm};
 
 /// A change of (w, y, z). As a residual it holds the dual, primal and complementarity blocks.
-#[derive(Clone)]
 pub(super) struct Step {
     pub w: Vec<f64>,
     pub y: Vec<f64>,
@@ -97,7 +96,7 @@ impl Room<'_> {
 }
 
 #[inline]
-pub(super) fn shorten(length: &mut f64, room: f64, slope: f64) {
+fn shorten(length: &mut f64, room: f64, slope: f64) {
     if room + *length * slope < 0.0 {
         *length = -room / slope;
     }

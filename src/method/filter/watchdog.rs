@@ -1,19 +1,19 @@
 //! After many shortened steps, takes a few full ones on trust, and returns if they do not pay.
 
 use super::acceptance::Origin;
-use super::point::Point;
+use super::snapshot::Snapshot;
 use super::state::State;
 use super::step::Step;
 
 const SHORTENED_RUN: usize = 10;
 const TRUSTED_STEPS: usize = 3;
 
-#[derive(Default)]
 pub(super) struct Watchdog {
     shortened_run: usize,
     watch: Option<Watch>,
-    /// The point and direction to return to. The buffers are kept for the next watch.
-    saved: Option<(Point, Step)>,
+    /// Where the watch began, and the direction there.
+    point: Snapshot,
+    step: Step,
 }
 
 #[derive(Clone, Copy)]
@@ -24,19 +24,20 @@ pub(super) struct Watch {
 }
 
 impl Watchdog {
+    pub fn new(state: &State<'_>) -> Self {
+        Self {
+            shortened_run: 0,
+            watch: None,
+            point: Snapshot::new(state),
+            step: Step::zeros(&state.form),
+        }
+    }
+
     /// The watch that this step belongs to, which begins now if it is due.
     pub fn watch(&mut self, state: &State<'_>, origin: Origin, length: f64) -> Option<Watch> {
-        if self.watch.is_some_and(|watch| watch.origin.mu != origin.mu) {
-            self.reset();
-        }
         if self.watch.is_none() && self.shortened_run >= SHORTENED_RUN {
-            match &mut self.saved {
-                Some((point, step)) => {
-                    point.assign(&state.point);
-                    step.assign(&state.step);
-                }
-                None => self.saved = Some((state.point.clone(), state.step.clone())),
-            }
+            self.point.take(state);
+            self.step.assign(&state.step);
             self.watch = Some(Watch {
                 origin,
                 length,
@@ -44,6 +45,11 @@ impl Watchdog {
             });
         }
         self.watch
+    }
+
+    /// While it is, μ must stay, since the watch compares merits.
+    pub fn is_watching(&self) -> bool {
+        self.watch.is_some()
     }
 
     /// Counts one more step on trust, if one is left.
@@ -56,11 +62,8 @@ impl Watchdog {
 
     /// Ends a watch that failed, back at its first point and direction.
     pub fn retreat(&mut self, state: &mut State<'_>) {
-        if let (Some(_), Some((point, step))) = (self.watch, &mut self.saved) {
-            std::mem::swap(&mut state.point, point);
-            std::mem::swap(&mut state.step, step);
-            state.refresh();
-        }
+        self.point.put_back(state);
+        state.step.assign(&self.step);
         self.reset();
     }
 
