@@ -10,6 +10,7 @@ mod elimination_tree;
 mod factors;
 mod front;
 mod graph;
+mod inertia_control;
 mod kernels;
 mod matrix;
 mod multifrontal;
@@ -22,6 +23,7 @@ mod work;
 
 pub(crate) use cholesky::{NormalEquations, SparseColumns};
 pub(crate) use factors::Inertia;
+pub(crate) use inertia_control::InertiaControl;
 pub(crate) use solver::{Shape, SymmetricSolver};
 pub(crate) use work::Work;
 

@@ -7,7 +7,7 @@ use super::entry::Entry;
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
-use super::{Options, filter, ipopt, lp, paper};
+use super::{Options, csipm, filter, ipopt, lp, paper, sqcqp};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure};
 
@@ -32,6 +32,14 @@ pub enum Method {
     LpArc,
     /// Mehrotra's predictor-corrector method for linear programs, on the same code.
     LpMehrotra,
+    /// Moguerza and Prieto's curvilinear search with negative curvature, for small problems.
+    Csipm,
+    /// Kato's inexact SQCQP method, for convex inequality constraints.
+    Isqcqp,
+    /// The same, with a search that is nonmonotone in the merit function.
+    Nisqcqp1,
+    /// The same, with a search that is nonmonotone in the objective.
+    Nisqcqp2,
     /// The user's Ipopt, as a peer: `$IPOPT_LIBRARY`, else the one on the loader's path.
     Ipopt,
 }
@@ -60,6 +68,10 @@ impl Method {
         Self::PaperLine,
         Self::LpArc,
         Self::LpMehrotra,
+        Self::Csipm,
+        Self::Isqcqp,
+        Self::Nisqcqp1,
+        Self::Nisqcqp2,
         Self::Ipopt,
     ];
 
@@ -73,6 +85,10 @@ impl Method {
             Self::PaperLine => &paper::LINE,
             Self::LpArc => &lp::ARC,
             Self::LpMehrotra => &lp::MEHROTRA,
+            Self::Csipm => &csipm::CSIPM,
+            Self::Isqcqp => &sqcqp::MONOTONE,
+            Self::Nisqcqp1 => &sqcqp::NONMONOTONE_MERIT,
+            Self::Nisqcqp2 => &sqcqp::NONMONOTONE_OBJECTIVE,
             Self::Ipopt => &ipopt::IPOPT,
         }
     }

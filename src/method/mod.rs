@@ -1,6 +1,7 @@
 //! The algorithms, one folder each, and what they share.
 
 mod catalogue;
+mod csipm;
 mod entry;
 mod filter;
 mod ipopt;
@@ -13,6 +14,7 @@ mod paper;
 mod settings;
 mod solution;
 mod solve;
+mod sqcqp;
 mod start;
 mod status;
 

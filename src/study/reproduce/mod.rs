@@ -1,7 +1,10 @@
 //! Regenerates the papers' tables. A table is one [`Table`], listed in [`TABLES`].
 
 mod arc_search_nlp;
+mod csipm;
+mod median;
 mod record;
+mod sqcqp;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -16,7 +19,7 @@ use crate::method::Options;
 use crate::source::lookup::{self, Source};
 use crate::source::{self, Backend, LoadOptions};
 
-pub(crate) const TABLES: &[Table] = &[arc_search_nlp::TABLE];
+pub(crate) const TABLES: &[Table] = &[arc_search_nlp::TABLE, csipm::TABLE, sqcqp::TABLE];
 
 /// The status of a run whose problem was not found.
 const MISSING: &str = "missing";
