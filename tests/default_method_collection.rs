@@ -3,10 +3,10 @@
 
 mod common;
 
-use arcnlp::{Backend, Error, LoadOptions, Options, Problem, Solution, Status};
+use arcnlp::{Backend, Error, LoadOptions, Method, Options, Problem, Solution, Status};
 
 /// Of the problems with n + m ≤ 200 that the native reader loads. Raise it when more are solved.
-const LEAST_SOLVED: usize = 700;
+const LEAST_SOLVED: usize = 735;
 const TOLERANCE: f64 = 1e-8;
 
 /// Bounds and first derivatives, from the problem and not from the solver.
@@ -153,6 +153,9 @@ fn the_small_problems_are_solved_and_each_optimum_is_confirmed() {
     };
     let mut loading = LoadOptions::default();
     loading.backend = Backend::Native;
+    let mut options = Options::default();
+    options.method = Method::Arc;
+    options.time_limit = Some(std::time::Duration::from_secs(10));
     let (mut tried, mut solved, mut confirmed, mut wrong) = (0, 0, 0, Vec::new());
     for row in common::read_table(&folder.join("reference/cutest-values.csv")) {
         let [n, m] = ["n", "m"].map(|size| row[size].parse::<usize>().unwrap());
@@ -164,7 +167,7 @@ fn the_small_problems_are_solved_and_each_optimum_is_confirmed() {
             Err(Error::Unsupported(_)) if row["external_fortran"] == "1" => continue,
             loaded => loaded.unwrap(),
         };
-        let solution = arcnlp::solve(&mut model, &Options::default()).unwrap();
+        let solution = arcnlp::solve(&mut model, &options).unwrap();
         tried += 1;
         solved += usize::from(solution.is_solved());
         if solution.status == Status::Optimal {

@@ -134,14 +134,6 @@ fn choose_tree(order: usize, entries: &[(u32, u32)]) -> AssemblyTree {
             best = dissected;
         }
     }
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "predicted ops {:.2e} L {} edges {}",
-            best.operations(),
-            best.lengths.iter().map(|&l| l as usize).sum::<usize>(),
-            graph.neighbours.len() / 2
-        );
-    }
     AssemblyTree::amalgamate(&best)
 }
 

@@ -97,15 +97,13 @@ fn look_up(table: &[u32], index: u32) -> u32 {
     }
 }
 
-/// A model of the nanoseconds that a front costs in one factorisation and its few solves.
+/// Roughly the nanoseconds that a front costs in one factorisation and its few solves. The fixed
+/// part is understated, because merging one column at a time goes on until the marginal cost
+/// meets it, far past the best mean cost.
 fn front_cost(pivots: u32, border: u32) -> f64 {
     let (pivots, border) = (f64::from(pivots), f64::from(border));
     let stored = pivots * (0.5 * pivots + border);
     let passed_on = 0.5 * border * border;
     let operations = pivots * (passed_on + 0.5 * pivots * border + pivots * pivots / 6.0);
-    super::knob!("OVER", 20.0)
-        + super::knob!("BORD", 2.0) * border
-        + 3.0 * stored
-        + super::knob!("PASS", 0.5) * passed_on
-        + 0.05 * operations
+    20.0 + 2.0 * border + 3.0 * stored + passed_on + 0.05 * operations
 }

@@ -132,8 +132,7 @@ impl Front<'_> {
         }
         if larger(larger(first_quality, second_quality), pair_quality) < self.pivoting.threshold {
             if self.pivoting.perturbs {
-                let size = super::knob!("PERT", PERTURBATION)
-                    * first_largest.max(super::knob!("PERTM", 1.0));
+                let size = PERTURBATION * first_largest.max(1.0);
                 let is_dual = self.pivoting.is_dual[self.rows[candidate] as usize];
                 self.take_single(candidate, if is_dual { -size } else { size }, first);
             }

@@ -27,16 +27,5 @@ pub(crate) use inertia_control::InertiaControl;
 pub(crate) use solver::{Shape, SymmetricSolver};
 pub(crate) use work::Work;
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| {
-            std::env::var(concat!("K_", $name))
-                .ok()
-                .map_or($default, |v| v.parse().unwrap())
-        })
-    }};
-}
-use knob;
 /// Marks a root in a tree, or an unset index.
 const NONE: u32 = u32::MAX;

@@ -16,7 +16,7 @@ const THRESHOLDS: [f64; 4] = [1e-8, 1e-6, 1e-4, 1e-2];
 /// Refinement stops at this relative residual.
 const TARGET_RESIDUAL: f64 = 1e-11;
 /// Factors that reach this unrefined are backward stable, so their later solves go unchecked.
-const TRUSTED_RESIDUAL: f64 = 1e-14;
+const TRUSTED_RESIDUAL: f64 = 1e-13;
 /// Delayed pivots may always cost this many multiply-adds.
 const CHEAP_OPERATIONS: f64 = 2e7;
 const MOST_REFINEMENTS: usize = 8;
@@ -90,13 +90,7 @@ impl SymmetricSolver {
             } else {
                 0
             },
-            delays: if super::knob!("UNL", 0.0) > 0.0 {
-                Delays::Unlimited
-            } else if super::knob!("REPL", 0.0) > 0.0 {
-                Delays::Replaced
-            } else {
-                Delays::WithinBudget
-            },
+            delays: Delays::WithinBudget,
             is_dual: analysis
                 .tree
                 .sequence
@@ -158,38 +152,20 @@ impl SymmetricSolver {
             self.delays = Delays::WithinBudget;
         }
         self.work.factorization += started.elapsed();
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "F ops {:.2e} L {} fronts {} max {} caution {} {:?} {:?}",
-                self.factors.operations,
-                self.factors.entries(),
-                self.analysis.child_counts.len(),
-                0,
-                self.caution,
-                (self.delays, self.factors.inertia),
-                started.elapsed()
-            );
-        }
         self.factors.inertia
     }
 
     fn try_factor(&mut self, negative_limit: usize) -> bool {
         let perturbs = self.delays == Delays::Replaced;
         let pivoting = Pivoting {
-            threshold: THRESHOLDS[if perturbs && self.analysis.child_counts.len() > 1 {
-                0
-            } else {
-                self.caution
-            }],
+            threshold: THRESHOLDS[if perturbs { 0 } else { self.caution }],
             noise: &self.noise,
             negative_limit,
             threads: self.threads,
             perturbs,
             is_dual: &self.is_dual,
             operation_limit: match self.delays {
-                Delays::WithinBudget => {
-                    super::knob!("BUDGET", 2.0) * self.analysis.operations + CHEAP_OPERATIONS
-                }
+                Delays::WithinBudget => 2.0 * self.analysis.operations + CHEAP_OPERATIONS,
                 _ => f64::INFINITY,
             },
         };
@@ -206,15 +182,15 @@ impl SymmetricSolver {
     pub fn is_fair(&self, residual: f64) -> bool {
         residual
             <= if self.delays == Delays::Replaced {
-                super::knob!("FAIRR", 1e-7)
+                1e-7
             } else {
-                super::knob!("FAIR", 1e-9)
+                1e-9
             }
     }
 
     /// Makes later factorisations choose more stable pivots. False if they cannot.
     pub fn pivot_more_carefully(&mut self) -> bool {
-        if self.delays == Delays::Replaced && super::knob!("REPL", 0.0) < 2.0 {
+        if self.delays == Delays::Replaced {
             self.delays = Delays::Unlimited;
             return true;
         }
@@ -232,7 +208,7 @@ impl SymmetricSolver {
     /// residual of the scaled system, which is infinite if the solution is not finite.
     pub fn solve(&mut self, values: &mut [f64]) -> f64 {
         let started = Instant::now();
-        let error = match self.first_residual <= super::knob!("TRUST", TRUSTED_RESIDUAL) {
+        let error = match self.first_residual <= TRUSTED_RESIDUAL {
             true => self.solve_once(values),
             false => self.solve_refined(values),
         };
@@ -268,7 +244,7 @@ impl SymmetricSolver {
             self.first_residual = error;
         }
         for _ in 0..MOST_REFINEMENTS {
-            if error <= super::knob!("TARGET", TARGET_RESIDUAL) {
+            if error <= TARGET_RESIDUAL {
                 break;
             }
             let previous = std::mem::replace(&mut error, self.refine());

@@ -199,7 +199,7 @@ fn affordable_corrections(state: &State<'_>) -> usize {
     let (factorization, solve) = state.newton.solver.operations();
     let evaluated = form.jacobian.len() + form.hessian.len() + 4 * (form.size() + form.rows.len());
     // A factorisation's multiply-adds run many times as fast as the others.
-    let budget = 2e4 + factorization / super::knob!("FSPEED", 20.0);
+    let budget = 2e4 + factorization / 20.0;
     let affordable = budget / (solve + 4.0 * evaluated as f64);
     MOST_CORRECTIONS.min(1 + affordable as usize)
 }

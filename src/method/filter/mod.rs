@@ -38,15 +38,3 @@ pub(super) const LINE: Entry = Entry::new::<Settings>(
     "the same method with straight steps only",
     |problem, data, options, monitor| attempts::solve(false, problem, data, options, monitor),
 );
-
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| {
-            std::env::var(concat!("K_", $name))
-                .ok()
-                .map_or($default, |v| v.parse().unwrap())
-        })
-    }};
-}
-use knob;
