@@ -1,6 +1,7 @@
 //! `solve`, `info`, `eval`, `check` and the look-up of problems, as a user meets them.
 #![cfg(feature = "cli")]
 
+mod common;
 mod program;
 
 use std::io::Write;

@@ -1,6 +1,7 @@
 //! The `cutest` back end, on our stand-in for CUTEst and on the real one if `$CUTEST` is set.
 #![cfg(all(unix, feature = "cli"))]
 
+mod common;
 mod program;
 
 use std::env::consts::DLL_EXTENSION;

@@ -9,7 +9,7 @@ use program::{User, assert_near};
 fn user() -> Option<User> {
     let is_there = std::env::var_os("IPOPT_LIBRARY").is_some();
     if !is_there {
-        eprintln!("skipped: set IPOPT_LIBRARY to Ipopt's shared library");
+        common::skip("set IPOPT_LIBRARY to Ipopt's shared library");
     }
     is_there.then(User::new)
 }

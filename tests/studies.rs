@@ -86,7 +86,7 @@ fn shards_give_the_rows_of_one_run_also_under_gnu_parallel() {
 
     let version = user.program("parallel").arg("--version").output();
     if !version.is_ok_and(|version| version.stdout.starts_with(b"GNU parallel")) {
-        return eprintln!("skipped: GNU parallel is not installed");
+        return common::skip("GNU parallel is not installed");
     }
     let mut parallel = user.program("parallel");
     parallel

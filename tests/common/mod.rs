@@ -4,6 +4,7 @@
 pub mod reference_values;
 
 use std::collections::HashMap;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// The folder that holds the public collections (`problems/`) and their reference values
@@ -11,9 +12,16 @@ use std::path::{Path, PathBuf};
 pub fn test_data() -> Option<PathBuf> {
     let folder = std::env::var_os("ARCNLP_TEST_DATA").map(PathBuf::from);
     if folder.is_none() {
-        eprintln!("skipped: set ARCNLP_TEST_DATA to a folder with problems/ and reference/");
+        skip("set ARCNLP_TEST_DATA to a folder with problems/ and reference/");
     }
     folder
+}
+
+/// Says why a test is skipped. The test runner would hide what `eprintln!` prints.
+pub fn skip(remedy: &str) {
+    let thread = std::thread::current();
+    let line = format!("skipped {}: {remedy}\n", thread.name().unwrap_or_default());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 /// A path inside this repository.

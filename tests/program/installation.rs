@@ -23,7 +23,7 @@ pub fn users() -> Vec<User> {
 
 pub fn real() -> Option<User> {
     let Some(prefix) = env::var_os("CUTEST") else {
-        eprintln!("real CUTEst skipped: set CUTEST to its prefix");
+        crate::common::skip("set CUTEST to run this on the real CUTEst too");
         return None;
     };
     Some(with_problems().with("CUTEST", prefix))

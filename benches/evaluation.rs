@@ -1,6 +1,6 @@
 //! Times the native back end against compiled Fortran through CUTEst.
 //!
-//! `cargo run --release --example evaluation_speed -- FILE.SIF...`. For load times that include
+//! `cargo bench --bench evaluation -- FILE.SIF...`. For load times that include
 //! decoding and compiling, point `$ARCNLP_CACHE` at an empty folder.
 
 use std::hint::black_box;
@@ -54,7 +54,7 @@ fn measure(file: &str, backend: Backend) -> Result<(f64, f64), Error> {
 fn main() -> Result<(), Error> {
     println!("native µs  cutest µs   ratio  load ratio  file");
     let (mut count, mut evaluation, mut loading) = (0.0, 0.0, 0.0);
-    for file in std::env::args().skip(1) {
+    for file in std::env::args().skip(1).filter(|word| word != "--bench") {
         let (our_load, ours) = measure(&file, Backend::Native)?;
         let (their_load, theirs) = measure(&file, Backend::Cutest)?;
         let (ratio, load_ratio) = (ours / theirs, our_load / their_load);
