@@ -3,8 +3,9 @@
 use crate::error::Result;
 use crate::linalg::{Shape, SymmetricSolver};
 
-/// An eigenvalue above this share of the largest entry, negated, is rounding error.
-const NOISE: f64 = 1e-10;
+/// The rounding error of a diagonal entry, as shares of itself and of the largest entry.
+const OWN_NOISE: f64 = 1e-10;
+const SHARED_NOISE: f64 = 1e-15;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Term {
@@ -56,7 +57,7 @@ impl Hessian {
     /// Whether H + `shift` I has no negative eigenvalue. The work is in H's own variables.
     pub fn is_semidefinite(&self, shift: f64) -> Result<bool> {
         let terms = || self.0.iter();
-        let shift = shift + NOISE * terms().map(|term| term.value.abs()).fold(0.0, f64::max);
+        let shift = shift + SHARED_NOISE * terms().map(|term| term.value.abs()).fold(0.0, f64::max);
         if terms().all(|term| term.row == term.column && term.value >= 0.0) {
             return Ok(true);
         }
@@ -71,7 +72,10 @@ impl Hessian {
         let pattern = terms().map(|term| (local(term.row), local(term.column)));
         let mut solver = SymmetricSolver::new(shape, pattern, 1)?;
         solver.load(&[&terms().map(|term| term.value).collect::<Vec<_>>()]);
-        let inertia = solver.factor_within(&vec![shift; variables.len()], 0);
-        Ok(inertia.negative == 0)
+        let mut diagonal = vec![shift; variables.len()];
+        for term in terms().filter(|term| term.row == term.column) {
+            diagonal[local(term.row)] += OWN_NOISE * term.value.abs();
+        }
+        Ok(solver.factor_within(&diagonal, 0).negative == 0)
     }
 }

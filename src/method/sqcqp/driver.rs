@@ -188,7 +188,8 @@ impl Driver<'_, '_> {
             floor: self.settings.subproblem_floor,
         });
         loop {
-            let data = Data::of(&self.form, &self.model, &self.point);
+            let (form, model, point) = (&self.form, &self.model, &self.point);
+            let data = Data { form, model, point };
             if self.subproblem.solve(data, tests, self.monitor) {
                 self.multipliers.clone_from(&self.subproblem.multipliers);
                 return Ok(());
@@ -258,7 +259,8 @@ impl Driver<'_, '_> {
     /// A KKT point is a minimiser if f is convex. If not, the second-order conditions decide.
     fn unless_saddle(&mut self, solved: Stop) -> Stop {
         self.model.curved.fill(true);
-        let data = Data::of(&self.form, &self.model, &self.point);
+        let (form, model, point) = (&self.form, &self.model, &self.point);
+        let data = Data { form, model, point };
         if self.model.objective_is_convex || !self.subproblem.has_negative_curvature(data) {
             return solved;
         }

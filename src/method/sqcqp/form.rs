@@ -40,7 +40,9 @@ pub(super) struct Form<'a> {
     /// Its slacks stay 0, so that its rows are the user's constraints.
     pub standard: StandardForm<'a>,
     pub n: usize,
+    /// The bounds on variables, with one entry each, and then the constraints.
     pub rows: Vec<Row>,
+    pub bound_count: usize,
     /// The variable of each entry of the Jacobian of g.
     pub columns: Vec<usize>,
     /// Which entry of the constraints' Jacobian each is, unless it is a bound's.
@@ -84,6 +86,7 @@ impl<'a> Form<'a> {
             w: vec![0.0; standard.size()],
             by_constraint: vec![0.0; standard.rows.len()],
             jacobian: Vec::new(),
+            bound_count: rows.partition_point(|row| row.constraint.is_none()),
             standard,
             n,
             rows,

@@ -7,6 +7,7 @@ mod convexity;
 mod driver;
 mod form;
 mod gamma;
+mod groups;
 mod model;
 mod search;
 mod settings;

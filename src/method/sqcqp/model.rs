@@ -2,11 +2,15 @@
 
 use super::convexity::Hessian;
 use super::form::{Form, Point};
+use super::groups::disjoint_groups;
 use super::{Stop, outside_class};
 use crate::error::Result;
 use crate::linalg::vector::{all_finite, dot};
 use crate::method::Status;
 use crate::method::monitor::Monitor;
+
+/// A constraint's curvature above the negative of this may be the rounding error of a zero.
+const FLAT: f64 = 1e-12;
 
 pub(super) struct Model {
     pub gradient: Vec<f64>,
@@ -21,6 +25,11 @@ pub(super) struct Model {
     pub curved: Vec<bool>,
     values: Vec<f64>,
     latest: Hessian,
+    groups: Vec<Vec<usize>>,
+    /// The row of each variable, within the group at hand.
+    owners: Vec<usize>,
+    /// The Hessians at the iterate before, which are known to be convex.
+    earlier: Vec<Hessian>,
 }
 
 impl Model {
@@ -35,6 +44,9 @@ impl Model {
             curved: vec![true; form.rows.len()],
             values: Vec::new(),
             latest: Hessian::default(),
+            groups: disjoint_groups(form),
+            owners: vec![0; form.n],
+            earlier: vec![Hessian::default(); form.rows.len()],
         }
     }
 
@@ -57,22 +69,34 @@ impl Model {
             self.objective.0.clone_from(&self.latest.0);
             self.objective_is_convex = self.objective.is_semidefinite(0.0)?;
         }
-        for row in 0..form.rows.len() {
-            if form.is_linear(row) {
-                continue;
-            }
+        std::mem::swap(&mut self.constraints, &mut self.earlier);
+        self.constraints.iter_mut().for_each(|old| old.0.clear());
+        for group in 0..self.groups.len() {
             if monitor.is_out_of_time() {
                 return Err(Status::TimeLimit.into());
             }
-            form.hessian(x, 0.0, [(row, 1.0)], &mut self.values);
-            self.load_latest(form)?;
-            if self.latest != self.constraints[row] {
-                if !self.latest.is_semidefinite(0.0)? {
+            self.load_group(form, x, group)?;
+            for &row in &self.groups[group] {
+                let hessian = &self.constraints[row];
+                if *hessian != self.earlier[row] && !hessian.is_semidefinite(FLAT)? {
                     let cause = format!("{} is not convex", form.describe(row));
                     return Err(outside_class(&cause).into());
                 }
-                self.constraints[row].0.clone_from(&self.latest.0);
             }
+        }
+        Ok(())
+    }
+
+    fn load_group(&mut self, form: &mut Form<'_>, x: &[f64], group: usize) -> Result<(), Stop> {
+        let units = self.groups[group].iter().map(|&row| (row, 1.0));
+        form.hessian(x, 0.0, units, &mut self.values);
+        self.load_latest(form)?;
+        for &row in &self.groups[group] {
+            let variables = &form.columns[form.rows[row].entries.clone()];
+            variables.iter().for_each(|&j| self.owners[j] = row);
+        }
+        for term in &self.latest.0 {
+            self.constraints[self.owners[term.row]].0.push(*term);
         }
         Ok(())
     }

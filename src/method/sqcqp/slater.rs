@@ -16,9 +16,8 @@ const DEPTH: f64 = 0.5;
 
 /// The largest value among the constraints, without the bounds on variables.
 pub(super) fn largest_constraint(form: &Form<'_>, point: &Point) -> f64 {
-    let rows = form.rows.iter().zip(&point.g);
-    let values = rows.filter(|(row, _)| row.constraint.is_some());
-    values.fold(f64::NEG_INFINITY, |most, (_, &g)| most.max(g))
+    let values = point.g[form.bound_count..].iter();
+    values.copied().fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// Minimises the largest constraint from `point`, which becomes the best point found. Returns
@@ -80,7 +79,7 @@ pub(super) fn phase_one(
 /// Minimise t subject to gᵢ(x) ≤ t for the constraints, t ≥ −2 `DEPTH`, and the bounds on x.
 struct PhaseOne<'s, 'f, 'a> {
     form: &'s RefCell<&'f mut Form<'a>>,
-    /// The rows of g from here on are constraints, and those before are bounds, one entry each.
+    /// The first row of g that is a constraint, and its first entry in the Jacobian.
     first: usize,
     start: Vec<f64>,
     point: Point,
@@ -90,10 +89,9 @@ struct PhaseOne<'s, 'f, 'a> {
 
 impl<'s, 'f, 'a> PhaseOne<'s, 'f, 'a> {
     fn new(form: &'s RefCell<&'f mut Form<'a>>, point: &Point, largest: f64) -> Self {
-        let first = (form.borrow().rows).partition_point(|row| row.constraint.is_none());
         Self {
             form,
-            first,
+            first: form.borrow().bound_count,
             start: [&point.x[..], &[largest + 1.0]].concat(),
             point: point.clone(),
             gradient: point.x.clone(),
