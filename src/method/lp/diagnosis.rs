@@ -17,18 +17,12 @@ const SIGNIFICANT: f64 = 1e-7;
 /// The auxiliary programs are solved to this tolerance, whatever the user's.
 const TOLERANCE: f64 = 1e-9;
 
-pub(super) enum Diagnosis {
-    /// Infeasible, unbounded, or stopped by a limit.
-    Ended(Ending, Option<String>),
-    /// Nothing shows that there is no optimum.
-    Solvable,
-}
-
+/// Infeasible, unbounded or stopped by a limit; `None` if nothing shows that there is no optimum.
 pub(super) fn diagnose(
     form: &Form,
     settings: &Settings,
     context: &mut Context<'_, '_>,
-) -> Result<Diagnosis> {
+) -> Result<Option<Ending>> {
     let (settings, tolerance) = (cautious(settings), context.tolerance);
     let (mut scaled, scaling) = (form.clone(), Scaling::least_squares(&form.matrix));
     scaling.apply(&mut scaled);
@@ -37,21 +31,21 @@ pub(super) fn diagnose(
     let status = classify(&scaled, &settings, context, &mut answer)?;
     context.tolerance = tolerance;
     scaling.undo(&mut answer);
-    let cause = match status {
-        None => return Ok(Diagnosis::Solvable),
+    let message = match status {
         Some(Status::Infeasible) => {
-            Some("no point meets all constraints: x minimises a weighted sum of violations")
+            Some("no point is feasible: x minimises a weighted sum of violations")
         }
         Some(Status::Unbounded) => {
-            Some("x is feasible, and the objective improves without limit along a ray")
+            Some("x is feasible, and the objective improves forever along a ray")
         }
-        Some(_) => None,
+        _ => None,
     };
-    let status = status.unwrap_or(Status::NumericalFailure);
-    Ok(Diagnosis::Ended(
-        Ending { status, answer },
-        cause.map(str::to_owned),
-    ))
+    let message = message.map(str::to_owned);
+    Ok(status.map(|status| Ending {
+        status,
+        answer,
+        message,
+    }))
 }
 
 /// Leaves the point of least violation in `answer`.

@@ -1,7 +1,7 @@
 //! A whole solve: presolve, iterate, postsolve, check, and try again if the check fails.
 
 use super::dependence::redundant_rows;
-use super::diagnosis::{Diagnosis, diagnose};
+use super::diagnosis::diagnose;
 use super::form::{Answer, Form};
 use super::interior::{Context, Ending, minimize};
 use super::path::Path;
@@ -39,15 +39,11 @@ pub(super) fn solve(
         may_diverge: true,
     };
     let mut ending = attempt(&form, &settings, &mut context)?;
-    let mut message = None;
     if ending.status == Status::NumericalFailure {
         context.may_diverge = false;
         ending = match diagnose(&form, &settings, &mut context)? {
-            Diagnosis::Ended(ending, cause) => {
-                message = cause;
-                ending
-            }
-            Diagnosis::Solvable => {
+            Some(ending) => ending,
+            None => {
                 context.monitor.note("starting again without presolve");
                 attempt_twice(&form, &cautious(&settings), &mut context)?
             }
@@ -58,7 +54,7 @@ pub(super) fn solve(
     z.truncate(data.n);
     Ok(Outcome {
         status: ending.status,
-        message,
+        message: ending.message,
         x,
         y: y.iter().map(|y| -y).collect(),
         z,
@@ -112,10 +108,10 @@ fn attempt(form: &Form, settings: &Settings, context: &mut Context<'_, '_>) -> R
     let mut presolver = Presolver::new(form, settings.presolve, settings.careful_substitution);
     if presolver.reduce().is_err() {
         context.monitor.note("presolve finds no optimum");
-        let (status, answer) = (Status::NumericalFailure, form.origin());
-        return Ok(Ending { status, answer });
+        return Ok(Ending::new(Status::NumericalFailure, form.origin()));
     }
     let mut reduced = presolver.reduced_form();
+    let ((m, n), (rows, columns)) = (form.sizes(), reduced.sizes());
     if settings.remove_dependent_rows {
         presolver.remove_rows(&redundant_rows(
             &reduced,
@@ -125,7 +121,6 @@ fn attempt(form: &Form, settings: &Settings, context: &mut Context<'_, '_>) -> R
         reduced = presolver.reduced_form();
     }
     let postsolver = presolver.into_postsolver();
-    let ((m, n), (rows, columns)) = (form.sizes(), reduced.sizes());
     let note =
         format!("presolve leaves {rows} of {m} rows and {columns} of {n} columns, slacks included");
     context.monitor.note(&note);
@@ -134,45 +129,38 @@ fn attempt(form: &Form, settings: &Settings, context: &mut Context<'_, '_>) -> R
         false => Scaling::identity(&reduced.matrix),
     };
     scaling.apply(&mut reduced);
-    let Ending { status, mut answer } = minimize(&reduced, &scaling, settings, context)?;
-    scaling.undo(&mut answer);
-    let answer = postsolver.expand(&answer);
+    let mut ending = minimize(&reduced, &scaling, settings, context)?;
+    scaling.undo(&mut ending.answer);
+    ending.answer = postsolver.expand(&ending.answer);
+    if !ending.status.is_converged() {
+        return Ok(ending);
+    }
 
-    let (errors, allowed) = (
-        form.errors(&answer),
-        ACCEPTABLE * context.tolerance.max(1e-10),
-    );
+    let errors = form.errors(&ending.answer);
+    let allowed = ACCEPTABLE * context.tolerance.max(1e-10);
     let holds = match settings.stopping {
         Stopping::Strict => {
             errors.violation <= SOLVED_VIOLATION.max(100.0 * allowed)
                 && errors.dual <= allowed
                 && errors.gap <= allowed
         }
-        // The paper's test is relative to the presolved problem, and blind to deleted columns.
+        // The paper's test is blind to the columns that section 4.6 deletes.
         Stopping::Paper => settings.degeneracy == 0.0 || errors.dual <= allowed,
     };
-    let status = match status.is_converged() && !holds {
-        true => {
-            context.monitor.note(&format!("{errors:?}"));
-            Status::NumericalFailure
-        }
-        false => status,
-    };
-    Ok(Ending { status, answer })
+    if !holds {
+        context.monitor.note(&format!("postsolve leaves {errors}"));
+        ending.status = Status::NumericalFailure;
+    } else if settings.stopping == Stopping::Paper && ending.status == Status::Optimal {
+        ending.message = Some(format!("{PAPER_TEST}{rows} by {columns}"));
+    }
+    Ok(ending)
 }
 
-/// The rows and columns of the equality form, before and after presolve with these settings.
-pub(crate) fn presolved_sizes(
-    problem: &mut dyn Problem,
-    options: &Options,
-) -> Result<Option<[(usize, usize); 2]>> {
-    let (settings, data) = (
-        Settings::from_pairs(&options.settings)?,
-        Structure::of(problem)?,
-    );
-    Ok(form_of(problem, &data)?.and_then(|form| {
-        let mut presolver = Presolver::new(&form, settings.presolve, settings.careful_substitution);
-        presolver.reduce().ok()?;
-        Some([form.sizes(), presolver.reduced_form().sizes()])
-    }))
+/// The paper's stopping test says nothing of the problem as given, so a message names its subject.
+const PAPER_TEST: &str = "the paper's test holds for the presolved rows and columns: ";
+
+/// The sizes in the message of a run that met the paper's stopping test.
+pub(crate) fn presolved_sizes(message: &str) -> Option<(usize, usize)> {
+    let (rows, columns) = message.strip_prefix(PAPER_TEST)?.split_once(" by ")?;
+    rows.parse().ok().zip(columns.parse().ok())
 }

@@ -1,5 +1,7 @@
 //! The form that the LP methods work on: minimise cᵀx subject to Ax = b and l ≤ x ≤ u.
 
+use std::fmt;
+
 use crate::linalg::SparseColumns;
 use crate::linalg::vector::{dot, max_norm};
 use crate::problem::{LinearData, Structure};
@@ -31,6 +33,20 @@ pub(super) struct Errors {
     pub dual: f64,
     /// Between the primal and the dual objective, relative.
     pub gap: f64,
+}
+
+impl fmt::Display for Errors {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            violation,
+            dual,
+            gap,
+        } = self;
+        write!(
+            formatter,
+            "a violation of {violation:.1e}, a dual error of {dual:.1e} and a gap of {gap:.1e}"
+        )
+    }
 }
 
 impl Form {

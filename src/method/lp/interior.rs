@@ -30,6 +30,17 @@ pub(super) struct Context<'a, 'b> {
 pub(super) struct Ending {
     pub status: Status,
     pub answer: Answer,
+    pub message: Option<String>,
+}
+
+impl Ending {
+    pub fn new(status: Status, answer: Answer) -> Self {
+        Self {
+            status,
+            answer,
+            message: None,
+        }
+    }
 }
 
 struct Run<'a> {
@@ -60,8 +71,7 @@ pub(super) fn minimize(
         context.threads,
     )?;
     if !newton.factor() {
-        let (status, answer) = (Status::NumericalFailure, form.origin());
-        return Ok(Ending { status, answer });
+        return Ok(Ending::new(Status::NumericalFailure, form.origin()));
     }
     let mut run = Run {
         form,
@@ -77,8 +87,7 @@ pub(super) fn minimize(
     };
     let status = run.iterate(context)?;
     context.work += run.newton.work();
-    let answer = run.best;
-    Ok(Ending { status, answer })
+    Ok(Ending::new(status, run.best))
 }
 
 impl Run<'_> {
@@ -97,6 +106,8 @@ impl Run<'_> {
                 break;
             }
             self.newton.allowance = self.progress.allowance(&measures);
+            self.progress
+                .spare(&measures, &self.point, &mut self.residuals);
             let Some(step) = self.find_step(context)? else {
                 break;
             };

@@ -1,6 +1,7 @@
 //! When to stop: convergence (section 4.9), a stall, or iterates that run away.
 
 use super::form::Form;
+use super::point::{Point, Residuals};
 use super::scaling::Scaling;
 use super::settings::Stopping;
 use super::step::Iterate;
@@ -11,6 +12,10 @@ const ROUNDING: f64 = 1e-15;
 /// Residuals are relative to b and c only up to this size, so that one huge entry does not
 /// excuse errors in all the other rows.
 const LARGEST_UNIT: f64 = 100.0;
+/// A residual is not pushed below this multiple of the tolerance.
+const NEGLIGIBLE: f64 = 1e-3;
+/// Nor below this multiple of what it would be had it fallen in step with μ.
+const MOST_LEAD: f64 = 1e-4;
 /// A point within this multiple of the tolerance is acceptable.
 pub(super) const ACCEPTABLE: f64 = 100.0;
 
@@ -36,6 +41,8 @@ pub(super) struct Progress<'a> {
     objective_unit: f64,
     /// The least primal residual, dual residual and gap that have counted as progress.
     records: [f64; 3],
+    /// The primal and the dual residual over xᵀs, at the start.
+    first_ratios: Option<[f64; 2]>,
     idle_iterations: usize,
     pub least_error: f64,
 }
@@ -57,6 +64,7 @@ impl<'a> Progress<'a> {
             dual_unit: costs.clamp(objective_unit, LARGEST_UNIT).max(1e-4 * costs),
             objective_unit,
             records: [f64::INFINITY; 3],
+            first_ratios: None,
             idle_iterations: 0,
             least_error: f64::INFINITY,
         }
@@ -127,6 +135,36 @@ impl<'a> Progress<'a> {
     pub fn allowance(&self, measures: &Measures) -> f64 {
         let wanted = self.tolerance.max(1e-3 * measures.error.min(1e-3));
         (0.5 * wanted * self.primal_unit).max(0.1 * measures.primal)
+    }
+
+    /// Takes out of the residuals what need not be removed.
+    ///
+    /// If no point is strictly feasible, some slacks vanish with the primal residual, and their
+    /// multipliers grow as μ over it until rounding error swamps the dual; and likewise the other
+    /// way round. So a residual waits when it is far ahead of μ or far below the tolerance, unless
+    /// it is what keeps the gap open.
+    pub fn spare(&mut self, measures: &Measures, point: &Point, residuals: &mut Residuals) {
+        let products = dot(&point.slacks, &point.multipliers);
+        if self.stopping == Stopping::Paper || products == 0.0 {
+            return;
+        }
+        let (primal, dual) = (measures.primal, measures.dual);
+        let ratios = *self
+            .first_ratios
+            .get_or_insert([primal / products, dual / products]);
+        let share = |size: f64, unit: f64, ratio: f64, gap: f64| {
+            let floor = (NEGLIGIBLE * self.tolerance * unit).max(MOST_LEAD * ratio * products);
+            match gap.abs() > 10.0 * products {
+                true => 1.0,
+                false => (1.0 - floor / size).max(0.0),
+            }
+        };
+        let gap = dot(&residuals.rows, &point.y) - dot(&residuals.bounds, &point.multipliers);
+        let primal = share(primal, self.primal_unit, ratios[0], gap);
+        let gap = dot(&residuals.columns, &point.x);
+        let dual = share(dual, self.dual_unit, ratios[1], gap);
+        (residuals.rows.iter_mut().chain(&mut residuals.bounds)).for_each(|r| *r *= primal);
+        residuals.columns.iter_mut().for_each(|r| *r *= dual);
     }
 
     pub fn has_stalled(&self) -> bool {

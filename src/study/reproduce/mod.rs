@@ -1,5 +1,6 @@
 //! Regenerates the papers' tables. A table is one [`Table`], listed in [`TABLES`].
 
+mod arc_search_lp;
 mod arc_search_nlp;
 mod csipm;
 mod median;
@@ -19,7 +20,12 @@ use crate::method::Options;
 use crate::source::lookup::{self, Source};
 use crate::source::{self, Backend, LoadOptions};
 
-pub(crate) const TABLES: &[Table] = &[arc_search_nlp::TABLE, csipm::TABLE, sqcqp::TABLE];
+pub(crate) const TABLES: &[Table] = &[
+    arc_search_nlp::TABLE,
+    arc_search_lp::TABLE,
+    csipm::TABLE,
+    sqcqp::TABLE,
+];
 
 /// The status of a run whose problem was not found.
 const MISSING: &str = "missing";
