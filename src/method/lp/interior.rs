@@ -14,6 +14,9 @@ use crate::linalg::Work;
 use crate::method::monitor::Monitor;
 use crate::method::{Iteration, Status, StepKind};
 
+/// For one step.
+const MOST_FACTORIZATIONS: usize = 10;
+
 /// What the runs of one solve share.
 pub(super) struct Context<'a, 'b> {
     pub path: Path,
@@ -126,7 +129,8 @@ impl Run<'_> {
     fn measure(&mut self) -> Measures {
         self.residuals.update(self.form, &self.bounds, &self.point);
         for &column in &self.deleted {
-            self.residuals.columns[column] = 0.0;
+            let reduced_cost = std::mem::take(&mut self.residuals.columns[column]);
+            self.residuals.deleted_value += reduced_cost * self.point.x[column];
         }
         let least_error = self.progress.least_error;
         let measures = self.progress.measure(Iterate {
@@ -158,13 +162,15 @@ impl Run<'_> {
         for &column in &self.deleted {
             self.newton.weights[column] = 0.0;
         }
-        while self.newton.factor() {
-            let step = self.stepper.find(&mut self.newton, at);
-            if !(self.newton.is_inaccurate && self.newton.take_more_care()?) {
-                return Ok(Some(step));
+        for _ in 0..MOST_FACTORIZATIONS {
+            if !self.newton.factor() {
+                break;
             }
-            (context.monitor)
-                .note("inaccurate step: factorising the augmented system with more care");
+            let step = self.stepper.find(&mut self.newton, at);
+            match self.newton.take_more_care()? {
+                Some(remedy) => context.monitor.note(remedy),
+                None => return Ok(Some(step)),
+            }
         }
         Ok(None)
     }

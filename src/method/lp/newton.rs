@@ -2,10 +2,12 @@
 
 use super::settings::System;
 use crate::error::Result;
-use crate::linalg::vector::{add_scaled, all_finite, larger};
+use crate::linalg::vector::{add_scaled, all_finite, larger, max_norm};
 use crate::linalg::{NormalEquations, Shape, SparseColumns, SymmetricSolver, Work};
 
 const MOST_REFINEMENTS: usize = 6;
+/// A solve that misses its allowance by this factor gives no usable direction.
+const USELESS: f64 = 100.0;
 
 enum Factors<'a> {
     Normal(Box<NormalEquations<'a>>),
@@ -24,8 +26,10 @@ pub(super) struct Newton<'a> {
     pub weights: Vec<f64>,
     /// The residual of A dx = b that does no harm. Refinement aims well below it.
     pub allowance: f64,
-    /// Whether a solve with these factors has missed the allowance.
-    pub is_inaccurate: bool,
+    /// The largest such residual of the solves with these factors.
+    worst_error: f64,
+    /// The largest weight that the next factorisation uses.
+    ceiling: f64,
     right_side: Vec<f64>,
     correction: Vec<f64>,
     buffer: Vec<f64>,
@@ -60,7 +64,8 @@ impl<'a> Newton<'a> {
             earlier_work: Work::default(),
             weights: vec![1.0; n],
             allowance: f64::INFINITY,
-            is_inaccurate: false,
+            worst_error: 0.0,
+            ceiling: f64::INFINITY,
             right_side: vec![0.0; m],
             correction: vec![0.0; n + m],
             buffer: vec![0.0; n + m],
@@ -85,24 +90,39 @@ impl<'a> Newton<'a> {
         0.1 * factorization / (solve + 4.0 * self.matrix.values().len() as f64 + 1.0)
     }
 
-    /// Moves to the augmented system, or to more stable pivots in it. False if nothing is left.
-    pub fn take_more_care(&mut self) -> Result<bool> {
-        match &mut self.factors {
-            Factors::Augmented(solver) => Ok(solver.pivot_more_carefully()),
-            Factors::Normal(_) if self.may_switch => {
-                self.earlier_work = self.work();
-                self.factors = augmented(self.matrix, self.threads)?;
-                Ok(true)
-            }
-            Factors::Normal(_) => Ok(false),
+    /// If a solve was inaccurate, changes what the next factorisation does, and says how.
+    pub fn take_more_care(&mut self) -> Result<Option<&'static str>> {
+        if self.worst_error <= self.allowance {
+            return Ok(None);
         }
+        if let Factors::Augmented(solver) = &mut self.factors {
+            if solver.pivot_more_carefully() {
+                return Ok(Some("inaccurate step: choosing more stable pivots"));
+            }
+        } else if self.may_switch {
+            self.earlier_work = self.work();
+            self.factors = augmented(self.matrix, self.threads)?;
+            return Ok(Some("inaccurate step: moving to the augmented system"));
+        }
+        if self.worst_error <= USELESS * self.allowance {
+            return Ok(None);
+        }
+        // Dependent columns with huge weights, such as the halves of a free variable, make either
+        // system singular. A ceiling on Θ is a proximal term on them.
+        self.ceiling = 1e-3 * max_norm(&self.weights);
+        Ok(Some("inaccurate step: regularising"))
     }
 
     /// Factorises for the current weights. False if they are not finite.
     pub fn factor(&mut self) -> bool {
-        self.is_inaccurate = false;
+        self.worst_error = 0.0;
+        if !all_finite(&self.weights) {
+            return false;
+        }
+        (self.weights.iter_mut()).for_each(|weight| *weight = weight.min(self.ceiling));
+        // Θ grows as μ falls, and the proximal term must fade with it.
+        self.ceiling *= 5.0;
         match &mut self.factors {
-            _ if !all_finite(&self.weights) => false,
             Factors::Normal(normal) => normal.factor(&self.weights),
             Factors::Augmented(solver) => {
                 self.buffer.fill(0.0);
@@ -134,7 +154,12 @@ impl<'a> Newton<'a> {
             }
             if error <= 0.01 * self.allowance || error > 0.5 * previous || pass == MOST_REFINEMENTS
             {
-                self.is_inaccurate |= error.min(previous) > self.allowance || !all_finite(x);
+                let error = if all_finite(x) {
+                    error.min(previous)
+                } else {
+                    f64::INFINITY
+                };
+                self.worst_error = self.worst_error.max(error);
                 return;
             }
             previous = error;

@@ -86,10 +86,13 @@ pub(super) struct Residuals {
     pub row_sizes: Vec<f64>,
     /// Σ |aᵢⱼ yᵢ|, likewise.
     pub column_sizes: Vec<f64>,
+    /// What the columns that section 4.6 has deleted add to the dual objective.
+    pub deleted_value: f64,
 }
 
 impl Residuals {
     pub fn update(&mut self, form: &Form, bounds: &[Bound], point: &Point) {
+        self.deleted_value = 0.0;
         self.rows.clone_from(&form.right_side);
         self.row_sizes.clear();
         self.row_sizes.resize(self.rows.len(), 0.0);

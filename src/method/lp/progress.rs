@@ -83,7 +83,7 @@ impl<'a> Progress<'a> {
             &residuals.column_sizes,
             &self.scaling.columns,
         );
-        let mut dual_value = dot(&form.right_side, &point.y);
+        let mut dual_value = dot(&form.right_side, &point.y) + residuals.deleted_value;
         for (k, bound) in at.bounds.iter().enumerate() {
             let outside =
                 residuals.bounds[k].abs() - ROUNDING * (bound.value.abs() + point.slacks[k]);
