@@ -46,9 +46,7 @@ def run_highs(path: Path, time_limit: float) -> Result:
     seconds = time.perf_counter() - started
     info = highs.getInfo()
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return Result(
-        solved, info.objective_function_value, info.ipm_iteration_count, seconds
-    )
+    return Result(solved, info.objective_function_value, info.ipm_iteration_count, seconds)
 
 
 def run_arcnlp(path: Path, time_limit: float, program: Path, method: str) -> Result:

@@ -356,6 +356,9 @@ impl<'a> Reader<'a> {
 
     /// What shows only once the whole file is read.
     fn check_whole(&mut self) -> Result<(), Cause> {
+        if self.line == 0 {
+            return Err("the file is empty, or holds only comments".into());
+        }
         if self.section != Section::End {
             return Err("the file ends without ENDATA: it may be cut short".into());
         }
