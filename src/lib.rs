@@ -1,4 +1,18 @@
 //! Nonlinear optimisation by interior-point methods that step along arcs.
+//!
+//! Implement [`Problem`], or [`load`] a SIF, MPS or `.nl` file, and call [`solve`]:
+//!
+//! ```
+//! use arcnlp::{LoadOptions, Options};
+//!
+//! let mut model = arcnlp::load("HS100", &LoadOptions::default())?;
+//! let solution = arcnlp::solve(&mut model, &Options::default())?;
+//! assert!(solution.is_solved());
+//! assert!((solution.objective - 680.630).abs() < 1e-3);
+//! # Ok::<(), arcnlp::Error>(())
+//! ```
+//!
+//! The `examples` folder has a dense problem, a sparse one with a warm start, and an [`Observer`].
 
 #![warn(missing_docs)]
 // Some of the crate serves the command line alone.

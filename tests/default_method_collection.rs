@@ -132,8 +132,7 @@ fn failed_condition(
         }
     }
     for (j, (&(lower, upper), &c)) in data.c_bounds.iter().zip(&data.c).enumerate() {
-        // Ipopt widens each inequality by at least 1e-8.
-        let slack = (TOLERANCE / c_scales[j]).min(1e-4) + 1e-8 + 4.0 * f64::EPSILON * c.abs();
+        let slack = (TOLERANCE / c_scales[j]).min(1e-4) + 4.0 * f64::EPSILON * c.abs();
         let gap = if y[j] < 0.0 { c - lower } else { upper - c } - slack;
         // A slack's own dual residual parts y from its bound's multiplier.
         let multiplier = y[j].abs() - dual_tolerance * c_scales[j];

@@ -28,7 +28,8 @@ fn solves_on_several_threads_equal_solves_on_one() {
 #[test]
 fn bad_options_are_errors_that_name_the_cause() {
     let other_size = solve_named("HS71", &Options::default()).unwrap();
-    let changes: [(&dyn Fn(&mut Options), &str); 5] = [
+    type Change<'a> = &'a dyn Fn(&mut Options);
+    let changes: [(Change, &str); 5] = [
         (&|options| options.tolerance = f64::NAN, "tolerance"),
         (&|options| options.threads = 0, "threads"),
         (
@@ -78,7 +79,8 @@ fn a_problem_that_contradicts_itself_is_an_error() {
 
 #[test]
 fn no_method_panics_on_a_problem_without_freedom() {
-    let names = "auto arc line paper-arc paper-arc-simple paper-line lp-arc lp-mehrotra";
+    let names = "auto arc line paper-arc paper-arc-simple paper-line lp-arc lp-mehrotra \
+        csipm isqcqp nisqcqp1 nisqcqp2";
     let fixed = Powers::new(&[0.0], function(&[(2.0, [2.0])])).within(&[(3.0, 3.0)]);
     let problems = [
         (Powers::new(&[], function(&[(18.0, [])])), "empty"),

@@ -167,8 +167,8 @@ impl Front<'_> {
     #[inline]
     fn updated_column(&self, column: usize, values: &mut [f64], weights: &mut [f64]) -> f64 {
         let (size, done) = (values.len(), self.done);
-        for row in done..column {
-            values[row] = self.panel[row * size + column];
+        for (row, value) in (done..).zip(&mut values[done..column]) {
+            *value = self.panel[row * size + column];
         }
         values[column..].copy_from_slice(&self.panel[column * size..][column..size]);
         if self.applied < done {

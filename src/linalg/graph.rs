@@ -25,8 +25,8 @@ impl Graph {
             }
         }
         let mut kept = 0;
-        for node in 0..order {
-            next[node] = kept as u32;
+        for (node, start) in next[..order].iter_mut().enumerate() {
+            *start = kept as u32;
             let mut previous = super::NONE;
             for position in span(&starts, node) {
                 if neighbours[position] != previous {

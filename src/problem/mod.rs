@@ -6,7 +6,7 @@ mod standard;
 mod structure;
 
 pub(crate) use linear::LinearData;
-pub(crate) use residuals::{Residuals, constraint_violation};
+pub(crate) use residuals::Residuals;
 pub(crate) use standard::{Bound, StandardForm};
 pub(crate) use structure::Structure;
 

@@ -48,7 +48,7 @@ impl Residuals {
 }
 
 /// How far x or c(x) lies outside its bounds, at most. NaN if any of them is NaN.
-pub(crate) fn constraint_violation(data: &Structure, x: &[f64], c: &[f64]) -> f64 {
+fn constraint_violation(data: &Structure, x: &[f64], c: &[f64]) -> f64 {
     let outside = |value: f64, lower: f64, upper: f64| match value.is_finite() {
         true => (lower - value).max(value - upper),
         false => value.abs(),

@@ -104,7 +104,7 @@ impl<'a> StandardForm<'a> {
             by_variable: vec![0.0; data.n],
             by_constraint: values,
         };
-        form.place_bounds(0.0);
+        form.place_bounds();
         form
     }
 
@@ -121,15 +121,8 @@ impl<'a> StandardForm<'a> {
             .zip(self.variables.len()..)
     }
 
-    /// Scales each function down so that its gradient, given unscaled, is at most `largest`, and
-    /// widens each inequality by `relaxation`. The bounds of variables are never widened.
-    pub fn rescale(
-        &mut self,
-        gradient: &mut [f64],
-        jacobian: &mut [f64],
-        largest: f64,
-        relaxation: f64,
-    ) {
+    /// Scales each function down so that its gradient, given unscaled, is at most `largest`.
+    pub fn rescale(&mut self, gradient: &mut [f64], jacobian: &mut [f64], largest: f64) {
         let scale = |most: f64| (largest / most).clamp(1e-8, 1.0);
         self.objective_scale = scale(gradient.iter().fold(0.0, |most, g| g.abs().max(most)));
         gradient.iter_mut().for_each(|g| *g *= self.objective_scale);
@@ -141,7 +134,7 @@ impl<'a> StandardForm<'a> {
             .iter_mut()
             .for_each(|most| *most = scale(*most));
         self.scale_jacobian(jacobian);
-        self.place_bounds(relaxation);
+        self.place_bounds();
     }
 
     pub fn remove_scaling(&mut self) {
@@ -149,7 +142,7 @@ impl<'a> StandardForm<'a> {
         self.row_scales.fill(1.0);
     }
 
-    fn place_bounds(&mut self, relaxation: f64) {
+    fn place_bounds(&mut self) {
         let data = self.data;
         let variables = self
             .variables
@@ -160,10 +153,7 @@ impl<'a> StandardForm<'a> {
                 self.rows[row as usize] as usize,
                 self.row_scales[row as usize],
             );
-            (
-                scale * (data.c_lower[j] - relaxation),
-                scale * (data.c_upper[j] + relaxation),
-            )
+            (scale * data.c_lower[j], scale * data.c_upper[j])
         });
         (self.lower, self.upper) = variables.chain(slacks).unzip();
         self.bounds.clear();

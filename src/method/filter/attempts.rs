@@ -45,11 +45,14 @@ pub(super) fn solve(
             ending.message.as_deref().unwrap_or_default()
         ));
         ending = attempt(&mut state, &second_strategy(&first), options, monitor);
+        let is_limit = matches!(ending.status, Status::IterationLimit | Status::TimeLimit);
         if ending.status.is_converged()
             || matches!(ending.status, Status::Unbounded | Status::Interrupted)
             || standing(&state) < rank
         {
             outcome = describe(&mut state, &ending);
+        } else if is_limit && outcome.status == Status::NumericalFailure {
+            (outcome.status, outcome.message) = (ending.status, None);
         }
     }
     Ok(Outcome {
@@ -59,6 +62,7 @@ pub(super) fn solve(
     })
 }
 
+/// Whether a hard problem is solved depends much on the path, so this one differs in all it can.
 fn second_strategy(first: &Strategy) -> Strategy {
     let mut second = first.clone();
     second.settings.barrier = match first.settings.barrier {
@@ -67,6 +71,7 @@ fn second_strategy(first: &Strategy) -> Strategy {
     };
     second.restores_first = !first.restores_first;
     second.is_impatient = false;
+    second.follows_arcs = false;
     second
 }
 

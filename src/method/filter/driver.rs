@@ -55,7 +55,7 @@ pub(super) fn attempt(
         restoration: Restoration::new(state),
         termination: Termination::new(state, options.tolerance, settings.acceptable_tolerance),
         saddles: Saddles::new(state),
-        progress: Progress::new(state),
+        progress: Progress::new(state, options.max_iterations),
         stalls: 0,
     };
     let Err(ending) = driver.run(state, monitor);
@@ -117,7 +117,9 @@ impl Driver<'_> {
             Some(taken) => take(state, taken),
             None => return self.recover(state, monitor),
         }
-        multipliers::repair_if_inflated(state);
+        if multipliers::repair_if_inflated(state) {
+            self.inertia.forget_shift();
+        }
         Ok(())
     }
 
@@ -243,7 +245,7 @@ impl Driver<'_> {
         self.search.filter.clear();
         self.search.forget();
         self.termination.forget();
-        self.progress = Progress::new(state);
+        self.progress.forget(state);
         self.stalls = 0;
         Ok(())
     }

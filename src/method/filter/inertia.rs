@@ -51,6 +51,11 @@ impl InertiaCorrection {
         self.search(state, shifts)
     }
 
+    /// For when the Hessian has changed beyond recognition.
+    pub fn forget_shift(&mut self) {
+        self.last_shift = 0.0;
+    }
+
     fn search(&mut self, state: &mut State<'_>, mut shifts: Shifts) -> bool {
         let rows = state.form.rows.len();
         while shifts.primal <= LARGEST_SHIFT {

@@ -47,19 +47,21 @@ pub(super) fn reset(state: &mut State<'_>) {
 
 /// Nearly dependent rows can give y a huge part that Jᵀ all but cancels. It still enters the
 /// Hessian, whose shift then stalls the steps. A new estimate is kept if it fits as well.
-pub(super) fn repair_if_inflated(state: &mut State<'_>) {
+pub(super) fn repair_if_inflated(state: &mut State<'_>) -> bool {
     if state.last.regularization <= 100.0
         || max_norm(&state.point.y) <= 1e4
         || !state.last.number.is_multiple_of(3)
     {
-        return;
+        return false;
     }
     // The step has been taken, so its buffer is free.
     state.step.y.copy_from_slice(&state.point.y);
     let before = max_norm(&state.dual_residual);
     estimate(state);
-    if max_norm(&state.dual_residual) > before {
+    let is_kept = max_norm(&state.dual_residual) <= before;
+    if !is_kept {
         state.point.y.copy_from_slice(&state.step.y);
         state.refresh();
     }
+    is_kept
 }

@@ -8,6 +8,9 @@ use crate::method::StepKind;
 /// Progress is judged once in this many iterations.
 const WINDOW: usize = 200;
 
+/// Of a long run, this many iterations are kept for a second attempt.
+const RESERVE: usize = 300;
+const LONG_RUN: usize = 2000;
 /// The watchdog has its chance before this many very short steps in a row.
 const CRAWL_RUN: usize = 12;
 
@@ -18,25 +21,39 @@ struct Best {
     objective: f64,
 }
 
+impl Best {
+    const NONE: Self = Self {
+        error: f64::INFINITY,
+        objective: f64::INFINITY,
+    };
+}
+
 pub(super) struct Progress {
     before: Best,
     now: Best,
     next_review: usize,
     crawl: usize,
+    last_iteration: usize,
 }
 
 impl Progress {
-    pub fn new(state: &State<'_>) -> Self {
-        let none = Best {
-            error: f64::INFINITY,
-            objective: f64::INFINITY,
-        };
+    pub fn new(state: &State<'_>, max_iterations: usize) -> Self {
         Self {
-            before: none,
-            now: none,
+            before: Best::NONE,
+            now: Best::NONE,
             next_review: state.last.number + WINDOW / 2,
             crawl: 0,
+            last_iteration: if max_iterations >= LONG_RUN {
+                max_iterations - RESERVE
+            } else {
+                usize::MAX
+            },
         }
+    }
+
+    pub fn forget(&mut self, state: &State<'_>) {
+        (self.before, self.now, self.next_review) =
+            (Best::NONE, Best::NONE, state.last.number + WINDOW / 2);
     }
 
     /// Whether the search keeps cutting the steps to almost nothing at an infeasible point, as it does
@@ -54,14 +71,15 @@ impl Progress {
         self.crawl >= CRAWL_RUN
     }
 
-    /// Whether a whole window has neither halved the error nor lowered the objective by 0.1%.
+    /// Whether a whole window has neither halved the error nor lowered the objective by 0.1%, or only
+    /// the reserve is left.
     pub fn has_stalled(&mut self, state: &State<'_>) -> bool {
         self.now.error = self.now.error.min(scaled_error(state, 0.0));
         if max_norm(&state.point.c) <= 1e-2 {
             self.now.objective = self.now.objective.min(state.point.objective);
         }
         if state.last.number < self.next_review {
-            return false;
+            return state.last.number >= self.last_iteration;
         }
         self.next_review = state.last.number + WINDOW;
         let (before, now) = (std::mem::replace(&mut self.before, self.now), self.now);

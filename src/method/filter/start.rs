@@ -50,7 +50,7 @@ pub(super) fn initialize(
     } else {
         f64::INFINITY
     };
-    form.rescale(&mut point.gradient, &mut point.jacobian, largest, 0.0);
+    form.rescale(&mut point.gradient, &mut point.jacobian, largest);
     point.objective *= form.objective_scale;
     point
         .c
