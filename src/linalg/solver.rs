@@ -15,8 +15,8 @@ use crate::error::{Error, Result};
 const THRESHOLDS: [f64; 4] = [1e-8, 1e-6, 1e-4, 1e-2];
 /// Refinement stops at this relative residual.
 const TARGET_RESIDUAL: f64 = 1e-11;
-/// Factors that reach this unrefined are backward stable, so their later solves go unchecked.
-const TRUSTED_RESIDUAL: f64 = 1e-13;
+/// Factors that reach this share of the target unrefined are stable, so later solves go unchecked.
+const TRUSTED_SHARE: f64 = 0.01;
 /// Delayed pivots may always cost this many multiply-adds.
 const CHEAP_OPERATIONS: f64 = 2e7;
 const MOST_REFINEMENTS: usize = 8;
@@ -207,10 +207,15 @@ impl SymmetricSolver {
     /// Overwrites a right side with the solution, refined while that helps. Returns the relative
     /// residual of the scaled system, which is infinite if the solution is not finite.
     pub fn solve(&mut self, values: &mut [f64]) -> f64 {
+        self.solve_to(values, TARGET_RESIDUAL)
+    }
+
+    /// As [`solve`](Self::solve), but content with this relative residual.
+    pub fn solve_to(&mut self, values: &mut [f64], target: f64) -> f64 {
         let started = Instant::now();
-        let error = match self.first_residual <= TRUSTED_RESIDUAL {
+        let error = match self.first_residual <= TRUSTED_SHARE * target {
             true => self.solve_once(values),
-            false => self.solve_refined(values),
+            false => self.solve_refined(values, target),
         };
         self.work.solves += started.elapsed();
         if all_finite(values) {
@@ -232,7 +237,7 @@ impl SymmetricSolver {
         self.first_residual
     }
 
-    fn solve_refined(&mut self, values: &mut [f64]) -> f64 {
+    fn solve_refined(&mut self, values: &mut [f64], target: f64) -> f64 {
         for (right_side, &row) in self.right_side.iter_mut().zip(&self.analysis.tree.sequence) {
             *right_side = values[row as usize];
         }
@@ -244,7 +249,7 @@ impl SymmetricSolver {
             self.first_residual = error;
         }
         for _ in 0..MOST_REFINEMENTS {
-            if error <= TARGET_RESIDUAL {
+            if error <= target {
                 break;
             }
             let previous = std::mem::replace(&mut error, self.refine());

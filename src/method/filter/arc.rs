@@ -5,6 +5,7 @@
 //! the same factors, and no third derivative. The correction can be repeated at the arc's end.
 
 use super::acceptance::{Filter, Origin};
+use super::newton::Accuracy;
 use super::point::Point;
 use super::state::{State, Taken};
 use super::step::{Lengths, Step};
@@ -92,7 +93,7 @@ impl Arc {
     ) -> Option<(Lengths, f64)> {
         state.trial.differentiate(&mut state.form).then_some(())?;
         self.set_remainder(state, reached.primal);
-        state.solve_for_spare().then_some(())?;
+        state.solve_for_spare(Accuracy::Rough).then_some(())?;
         let (first, second, n) = (&state.step, &state.spare, state.form.variables.len());
         let lengths = state
             .point

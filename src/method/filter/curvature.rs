@@ -1,6 +1,6 @@
 //! Finds a direction of negative curvature with the factors of a shifted matrix, and follows it.
 
-use super::newton::Shifts;
+use super::newton::{Accuracy, Shifts};
 use super::point::Point;
 use super::state::{State, Taken};
 use super::step::Lengths;
@@ -43,10 +43,7 @@ pub(super) fn find_direction(state: &mut State<'_>, mut shifts: Shifts) -> Optio
             },
         );
     }
-    state.newton.is_lenient = true;
-    let curvature = inverse_iteration(state, too_small);
-    state.newton.is_lenient = false;
-    curvature
+    inverse_iteration(state, too_small)
 }
 
 fn inverse_iteration(state: &mut State<'_>, known_size: f64) -> Option<f64> {
@@ -58,7 +55,8 @@ fn inverse_iteration(state: &mut State<'_>, known_size: f64) -> Option<f64> {
     let mut curvature = 0.0;
     for _ in 0..MOST_INVERSE_ITERATIONS {
         state.residual.w.copy_from_slice(&state.step.w);
-        state.solve_for_step();
+        state.solve_for_spare(Accuracy::Rough);
+        std::mem::swap(&mut state.step, &mut state.spare);
         let size = max_norm(&state.step.w);
         state
             .step

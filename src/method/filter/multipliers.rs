@@ -1,6 +1,6 @@
 //! Estimates of the multipliers, for a start and for when Newton's own have gone astray.
 
-use super::newton::Shifts;
+use super::newton::{Accuracy, Shifts};
 use super::state::State;
 use crate::linalg::vector::max_norm;
 
@@ -29,12 +29,11 @@ pub(super) fn estimate(state: &mut State<'_>) {
     if !(factor(0.0) || factor(1e-8)) {
         return;
     }
-    state.newton.is_lenient = true;
-    if state.solve_for_spare() && max_norm(&state.spare.y) <= LARGEST_ESTIMATE {
+
+    if state.solve_for_spare(Accuracy::Rough) && max_norm(&state.spare.y) <= LARGEST_ESTIMATE {
         state.point.y.copy_from_slice(&state.spare.y);
         state.refresh();
     }
-    state.newton.is_lenient = false;
 }
 
 /// Puts z on the central path, and estimates y.

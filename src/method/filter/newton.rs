@@ -12,6 +12,16 @@ use crate::problem::StandardForm;
 /// Above this relative residual a solution is of no use.
 const POOR_RESIDUAL: f64 = 1e-5;
 
+const ROUGH_RESIDUAL: f64 = 1e-7;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Accuracy {
+    /// For the Newton step, which is worth a second factorisation with better pivots.
+    Full,
+    /// For an estimate or a correction.
+    Rough,
+}
+
 /// δw and δc.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Shifts {
@@ -23,8 +33,7 @@ pub(super) struct Newton {
     pub solver: SymmetricSolver,
     pub hessian: Vec<f64>,
     pub shifts: Shifts,
-    /// Whether any solution will do, so that a poor one is no reason for costlier pivots.
-    pub is_lenient: bool,
+
     /// A diagonal that multiplies the shifts, over w and then the rows. Empty means the identity.
     pub metric: Vec<f64>,
     /// Σ, over all of w.
@@ -49,7 +58,7 @@ impl Newton {
             hessian: Vec::with_capacity(form.data.hessian.len()),
             shifts: Shifts::default(),
             metric: Vec::with_capacity(form.size() + dual),
-            is_lenient: false,
+
             barrier_curvature: vec![0.0; form.size()],
             compliance: vec![0.0; form.slack_rows.len()],
             diagonal: vec![0.0; primal + dual],
@@ -107,6 +116,7 @@ impl Newton {
         form: &StandardForm<'_>,
         point: &Point,
         residual: &Step,
+        accuracy: Accuracy,
         step: &mut Step,
     ) -> bool {
         let n = form.variables.len();
@@ -123,7 +133,12 @@ impl Newton {
         for ((row, slack), compliance) in form.slacks().zip(&self.compliance) {
             self.reduced[n + row] += compliance * step.w[slack];
         }
-        let is_accurate = self.solve_reduced(form);
+        let is_accurate = match accuracy {
+            Accuracy::Full => self.solve_reduced(form),
+            Accuracy::Rough => {
+                self.solver.solve_to(&mut self.reduced, ROUGH_RESIDUAL) <= POOR_RESIDUAL
+            }
+        };
         step.w[..n].copy_from_slice(&self.reduced[..n]);
         step.y.copy_from_slice(&self.reduced[n..]);
         self.recover_slacks(form, point, residual, step);
@@ -137,10 +152,7 @@ impl Newton {
         self.kept.copy_from_slice(&self.reduced);
         loop {
             let residual = self.solver.solve(&mut self.reduced);
-            if self.solver.is_fair(residual)
-                || self.is_lenient
-                || !self.solver.pivot_more_carefully()
-            {
+            if self.solver.is_fair(residual) || !self.solver.pivot_more_carefully() {
                 return residual <= POOR_RESIDUAL;
             }
             if !self.has_right_inertia(form, self.shifts) {

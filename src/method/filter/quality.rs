@@ -2,6 +2,7 @@
 //!
 //! The step for any μ is affine + μ · centring, so two solves serve all candidates.
 
+use super::newton::Accuracy;
 use super::state::State;
 use super::step::Lengths;
 use crate::linalg::vector::{dot, larger};
@@ -42,7 +43,7 @@ impl Quality {
         state.residual.clear();
         state.set_complementarity(1.0);
         state.residual.z.fill(-1.0);
-        state.solve_for_spare().then_some(())?;
+        state.solve_for_spare(Accuracy::Full).then_some(())?;
         self.load(state);
 
         let mean = state.point.mean_complementarity();

@@ -5,7 +5,7 @@
 
 use super::acceptance::Filter;
 use super::curvature::{find_direction, follow};
-use super::newton::Shifts;
+use super::newton::{Accuracy, Shifts};
 use super::point::Point;
 use super::state::{Ending, State, Taken};
 use super::step::Lengths;
@@ -305,7 +305,7 @@ fn bend(state: &mut State<'_>, lengths: Lengths) -> bool {
         &state.step.w,
         &mut state.residual.y,
     );
-    if !state.solve_for_spare()
+    if !state.solve_for_spare(Accuracy::Rough)
         || max_norm(&state.spare.w) > lengths.primal * max_norm(&state.step.w)
     {
         return false;

@@ -3,6 +3,7 @@
 
 use super::acceptance::{Filter, Origin};
 use super::arc::Arc;
+use super::newton::Accuracy;
 use super::point::Point;
 use super::state::{State, Taken};
 use super::step::Lengths;
@@ -117,7 +118,7 @@ impl Search {
             for (sum, c) in state.residual.y.iter_mut().zip(&state.trial.c) {
                 *sum = lengths.primal * *sum + c;
             }
-            state.solve_for_spare().then_some(())?;
+            state.solve_for_spare(Accuracy::Full).then_some(())?;
             lengths = state.longest(&state.spare);
             state.try_spare(lengths).then_some(())?;
             if self.passes(state, origin, length) {

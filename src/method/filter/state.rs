@@ -1,6 +1,6 @@
 //! What every ingredient of the method works on.
 
-use super::newton::Newton;
+use super::newton::{Accuracy, Newton};
 use super::point::{Point, damping};
 use super::step::{Lengths, Step};
 use crate::error::Result;
@@ -119,14 +119,24 @@ impl<'a> State<'a> {
 
     /// Solves for `step` with `residual`.
     pub fn solve_for_step(&mut self) -> bool {
-        self.newton
-            .solve(&self.form, &self.point, &self.residual, &mut self.step)
+        self.newton.solve(
+            &self.form,
+            &self.point,
+            &self.residual,
+            Accuracy::Full,
+            &mut self.step,
+        )
     }
 
     /// Solves for `spare` with `residual`.
-    pub fn solve_for_spare(&mut self) -> bool {
-        self.newton
-            .solve(&self.form, &self.point, &self.residual, &mut self.spare)
+    pub fn solve_for_spare(&mut self, accuracy: Accuracy) -> bool {
+        self.newton.solve(
+            &self.form,
+            &self.point,
+            &self.residual,
+            accuracy,
+            &mut self.spare,
+        )
     }
 
     pub fn longest(&self, step: &Step) -> Lengths {
