@@ -1,6 +1,6 @@
 //! What Ipopt calls during a solve.
 //!
-//! Every function here relies on Ipopt's contract: `user` is the [`Session`] that was given to
+//! Every function here relies on Ipopt's contract: `user` is the [`Exchange`] that was given to
 //! `IpoptSolve`, and each array has the length that comes with it.
 
 use std::any::Any;
@@ -14,7 +14,7 @@ use crate::problem::{Problem, Structure};
 
 const RESTORATION_MODE: c_int = 1;
 
-pub(super) struct Session<'a, 'b> {
+pub(super) struct Exchange<'a, 'b> {
     pub problem: &'a mut dyn Problem,
     pub data: &'a Structure,
     pub monitor: &'a mut Monitor<'b>,
@@ -28,16 +28,16 @@ pub(super) struct Session<'a, 'b> {
 }
 
 /// Runs `body`, and keeps a panic from unwinding into C++.
-unsafe fn enter(user: UserData, body: impl FnOnce(&mut Session<'_, '_>) -> bool) -> BoolOut {
-    // SAFETY: the session outlives the solve, and Ipopt makes one call at a time.
-    let session = unsafe { &mut *user.cast::<Session<'_, '_>>() };
-    if session.panic.is_some() {
+unsafe fn enter(user: UserData, body: impl FnOnce(&mut Exchange<'_, '_>) -> bool) -> BoolOut {
+    // SAFETY: the exchange outlives the solve, and Ipopt makes one call at a time.
+    let exchange = unsafe { &mut *user.cast::<Exchange<'_, '_>>() };
+    if exchange.panic.is_some() {
         return 0;
     }
-    match catch_unwind(AssertUnwindSafe(|| body(session))) {
+    match catch_unwind(AssertUnwindSafe(|| body(exchange))) {
         Ok(proceed) => proceed.into(),
         Err(panic) => {
-            session.panic = Some(panic);
+            exchange.panic = Some(panic);
             0
         }
     }
@@ -76,8 +76,8 @@ pub(super) unsafe extern "C" fn objective(
 ) -> BoolOut {
     // SAFETY: Ipopt's contract.
     unsafe {
-        enter(user, |session| {
-            *value = session.problem.objective(input(x, n));
+        enter(user, |exchange| {
+            *value = exchange.problem.objective(input(x, n));
             true
         })
     }
@@ -92,9 +92,9 @@ pub(super) unsafe extern "C" fn gradient(
 ) -> BoolOut {
     // SAFETY: Ipopt's contract.
     unsafe {
-        enter(user, |session| {
-            session.x.copy_from_slice(input(x, n));
-            session.problem.gradient(&session.x, output(values, n));
+        enter(user, |exchange| {
+            exchange.x.copy_from_slice(input(x, n));
+            exchange.problem.gradient(&exchange.x, output(values, n));
             true
         })
     }
@@ -110,8 +110,8 @@ pub(super) unsafe extern "C" fn constraints(
 ) -> BoolOut {
     // SAFETY: Ipopt's contract.
     unsafe {
-        enter(user, |session| {
-            session.problem.constraints(input(x, n), output(values, m));
+        enter(user, |exchange| {
+            exchange.problem.constraints(input(x, n), output(values, m));
             true
         })
     }
@@ -130,15 +130,15 @@ pub(super) unsafe extern "C" fn jacobian(
 ) -> BoolOut {
     // SAFETY: Ipopt's contract, by which null values ask for the pattern.
     unsafe {
-        enter(user, |session| {
-            let pattern = &session.data.jacobian;
+        enter(user, |exchange| {
+            let pattern = &exchange.data.jacobian;
             if values.is_null() {
                 write_pattern(pattern, output(rows, count), output(columns, count));
             } else {
                 let (values, padding) = output(values, count).split_at_mut(pattern.len());
                 padding.fill(0.0);
-                session.x.copy_from_slice(input(x, n));
-                session.problem.jacobian(&session.x, values);
+                exchange.x.copy_from_slice(input(x, n));
+                exchange.problem.jacobian(&exchange.x, values);
             }
             true
         })
@@ -161,15 +161,15 @@ pub(super) unsafe extern "C" fn hessian(
 ) -> BoolOut {
     // SAFETY: Ipopt's contract, by which null values ask for the pattern.
     unsafe {
-        enter(user, |session| {
+        enter(user, |exchange| {
             if values.is_null() {
                 write_pattern(
-                    &session.data.hessian,
+                    &exchange.data.hessian,
                     output(rows, count),
                     output(columns, count),
                 );
             } else {
-                session
+                exchange
                     .problem
                     .hessian(input(x, n), weight, input(y, m), output(values, count));
             }
@@ -197,9 +197,9 @@ pub(super) unsafe extern "C" fn intermediate(
         (_, RESTORATION_MODE) => StepKind::Restoration,
         _ => StepKind::Line,
     };
-    let report = |session: &mut Session<'_, '_>| {
-        session.iterations = number as usize;
-        let verdict = session.monitor.report(Iteration {
+    let report = |exchange: &mut Exchange<'_, '_>| {
+        exchange.iterations = number as usize;
+        let verdict = exchange.monitor.report(Iteration {
             number: number as usize,
             objective,
             primal_infeasibility,
@@ -211,14 +211,16 @@ pub(super) unsafe extern "C" fn intermediate(
             dual_step,
             trials: trials as usize,
             kind,
-            x: &session.x,
+            x: &exchange.x,
         });
-        session.stopped = match verdict {
+        exchange.stopped = match verdict {
             Some(Status::Interrupted) => verdict,
-            _ if !session.keeps_time && session.monitor.is_out_of_time() => Some(Status::TimeLimit),
+            _ if !exchange.keeps_time && exchange.monitor.is_out_of_time() => {
+                Some(Status::TimeLimit)
+            }
             _ => None,
         };
-        session.stopped.is_none()
+        exchange.stopped.is_none()
     };
     // SAFETY: Ipopt's contract.
     unsafe { enter(user, report) }

@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString, c_int};
 use std::ptr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::callbacks::{self, Session};
+use super::callbacks::{self, Exchange};
 use super::library::{Handle, Library};
 use crate::error::{Error, Result};
 use crate::problem::Structure;
@@ -108,12 +108,12 @@ impl Instance {
     }
 
     /// Moves `point` from the start to where Ipopt ends, and returns its code.
-    pub fn solve(&mut self, session: &mut Session<'_, '_>, point: &mut Point) -> c_int {
-        let (n, m) = (session.data.n, session.data.m);
+    pub fn solve(&mut self, exchange: &mut Exchange<'_, '_>, point: &mut Point) -> c_int {
+        let (n, m) = (exchange.data.n, exchange.data.m);
         let lengths = [&point.x, &point.y, &point.z_lower, &point.z_upper].map(Vec::len);
         assert_eq!(lengths, [n, m, n, n]);
         // SAFETY: the lengths were just checked, the two outputs that are null are optional, and
-        // nothing else uses the session until the call returns.
+        // nothing else uses the exchange until the call returns.
         unsafe {
             (self.library.solve)(
                 self.handle,
@@ -123,7 +123,7 @@ impl Instance {
                 point.y.as_mut_ptr(),
                 point.z_lower.as_mut_ptr(),
                 point.z_upper.as_mut_ptr(),
-                ptr::from_mut(session).cast(),
+                ptr::from_mut(exchange).cast(),
             )
         }
     }

@@ -10,7 +10,7 @@ use std::ffi::c_int;
 use std::ops::ControlFlow;
 use std::sync::Once;
 
-use callbacks::Session;
+use callbacks::Exchange;
 use instance::{Instance, Point};
 use library::Library;
 use warm_up::WarmUp;
@@ -126,7 +126,7 @@ fn solve(
         z_lower: vec![0.0; data.n],
         z_upper: vec![0.0; data.n],
     };
-    let mut session = Session {
+    let mut exchange = Exchange {
         problem,
         data,
         monitor,
@@ -136,11 +136,11 @@ fn solve(
         stopped: None,
         panic: None,
     };
-    let code = instance.solve(&mut session, &mut point);
-    if let Some(panic) = session.panic {
+    let code = instance.solve(&mut exchange, &mut point);
+    if let Some(panic) = exchange.panic {
         std::panic::resume_unwind(panic);
     }
-    let (status, message) = match session.stopped {
+    let (status, message) = match exchange.stopped {
         Some(status) => (status, None),
         None => interpret(code, options)?,
     };
@@ -155,7 +155,7 @@ fn solve(
             .collect(),
         x: point.x,
         y: point.y,
-        iterations: session.iterations,
+        iterations: exchange.iterations,
         work: Work::default(),
     })
 }
