@@ -21,6 +21,8 @@ pub(crate) enum Format {
     Sif,
     /// MPS, or its quadratic extension QPS.
     Mps,
+    /// AMPL's, which Pyomo and JuMP write too.
+    Nl,
     /// SIFDecode's output, by its data file or its library.
     Decoded,
 }
@@ -30,6 +32,7 @@ const ENDINGS: &[(&str, Format)] = &[
     ("sif", Format::Sif),
     ("mps", Format::Mps),
     ("qps", Format::Mps),
+    ("nl", Format::Nl),
 ];
 
 /// A problem that was found, but not yet read.

@@ -5,6 +5,7 @@ mod digest;
 pub(crate) mod lookup;
 mod model;
 mod mps;
+pub(crate) mod nl;
 mod options;
 pub(crate) mod sif;
 pub(crate) mod text;
@@ -37,6 +38,11 @@ pub(crate) fn open(source: &Source, options: &LoadOptions) -> Result<Model> {
         Format::Mps => {
             let problem = mps::load(&source.text()?, &source.label(), &options.parameters)?;
             Ok(Model::new(&source.name, Backend::Native, problem))
+        }
+        Format::Nl => {
+            let path = source.path().expect("no .nl file is embedded");
+            let (problem, handover) = nl::load(path, &options.parameters)?;
+            Ok(Model::new(&source.name, Backend::Native, problem).with_handover(handover))
         }
         Format::Decoded => open_decoded(source, options),
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Backend;
+use super::nl::Handover;
 use crate::problem::Problem;
 
 /// A problem that [`load`](crate::load) has read.
@@ -10,6 +11,7 @@ pub struct Model {
     name: String,
     backend: Backend,
     problem: Box<dyn Problem + Send>,
+    handover: Handover,
 }
 
 impl Model {
@@ -23,7 +25,17 @@ impl Model {
             name,
             backend,
             problem,
+            handover: Handover::default(),
         }
+    }
+
+    pub(super) fn with_handover(self, handover: Handover) -> Self {
+        Self { handover, ..self }
+    }
+
+    /// What an .nl file gives besides the problem. Other formats give nothing.
+    pub(crate) fn handover(&self) -> &Handover {
+        &self.handover
     }
 
     /// The file's name without its ending.

@@ -1,0 +1,132 @@
+//! All expressions of a file as one graph, with constants folded. A defined variable is a node
+//! with several users.
+
+use super::function::{Binary, Jump, Unary};
+
+/// A place in the graph. Operands come before their users, and variable i is node i.
+pub(super) type Id = u32;
+
+#[derive(Clone, Copy)]
+pub(super) enum Node {
+    Variable,
+    Constant(f64),
+    /// The first operand, plus the factor times the second.
+    Sum([Id; 2], f64),
+    Unary(Unary, Id, f64),
+    Binary(Binary, [Id; 2]),
+    Jump(Jump, [Id; 2]),
+    /// If, then, else.
+    Choice([Id; 3]),
+}
+
+impl Node {
+    pub fn operands(&self) -> &[Id] {
+        match self {
+            Self::Variable | Self::Constant(_) => &[],
+            Self::Unary(_, operand, _) => std::slice::from_ref(operand),
+            Self::Sum(pair, _) | Self::Binary(_, pair) | Self::Jump(_, pair) => pair,
+            Self::Choice(operands) => operands,
+        }
+    }
+}
+
+pub(super) struct Graph {
+    pub nodes: Vec<Node>,
+    pub zero: Id,
+}
+
+impl Graph {
+    pub fn new(variables: usize) -> Self {
+        // A power of two, so that doubling does not pass the limit by much.
+        let mut nodes = Vec::with_capacity((variables + 1).next_power_of_two());
+        nodes.resize(variables, Node::Variable);
+        nodes.push(Node::Constant(0.0));
+        let zero = variables as Id;
+        Self { nodes, zero }
+    }
+
+    fn push(&mut self, node: Node) -> Id {
+        self.nodes.push(node);
+        (self.nodes.len() - 1) as Id
+    }
+
+    fn known(&self, id: Id) -> Option<f64> {
+        match self.nodes[id as usize] {
+            Node::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn constant(&mut self, value: f64) -> Id {
+        match value {
+            0.0 => self.zero,
+            _ => self.push(Node::Constant(value)),
+        }
+    }
+
+    /// u + factor · v.
+    pub fn sum(&mut self, u: Id, factor: f64, v: Id) -> Id {
+        match (self.known(u), self.known(v)) {
+            (Some(u), Some(v)) => self.constant(u + factor * v),
+            (_, None) if factor == 0.0 => u,
+            (Some(0.0), _) if factor == 1.0 => v,
+            _ => self.push(Node::Sum([u, v], factor)),
+        }
+    }
+
+    pub fn scaled(&mut self, factor: f64, u: Id) -> Id {
+        self.sum(self.zero, factor, u)
+    }
+
+    pub fn unary(&mut self, function: Unary, u: Id, parameter: f64) -> Id {
+        match self.known(u) {
+            Some(u) => self.constant(function.value(u, parameter)),
+            None => self.push(Node::Unary(function, u, parameter)),
+        }
+    }
+
+    pub fn binary(&mut self, function: Binary, u: Id, v: Id) -> Id {
+        match (function, self.known(u), self.known(v)) {
+            (_, Some(u), Some(v)) => self.constant(function.value(u, v)),
+            (Binary::Product, Some(factor), _) => self.scaled(factor, v),
+            (Binary::Product, _, Some(factor)) => self.scaled(factor, u),
+            (Binary::Product, ..) => self.product(u, v),
+            (Binary::Quotient, Some(top), _) => self.unary(Unary::Reciprocal, v, top),
+            (Binary::Quotient, _, Some(bottom)) => self.scaled(1.0 / bottom, u),
+            (Binary::Power, Some(base), _) => self.unary(Unary::Exponential, v, base),
+            (Binary::Power, _, Some(0.0)) => self.constant(1.0),
+            (Binary::Power, _, Some(1.0)) => u,
+            (Binary::Power, _, Some(2.0)) => self.unary(Unary::Square, u, 0.0),
+            (Binary::Power, _, Some(exponent)) => self.unary(Unary::Power, u, exponent),
+            _ => self.push(Node::Binary(function, [u, v])),
+        }
+    }
+
+    /// Constant factors move outwards, where they join the coefficients of a sum.
+    fn product(&mut self, u: Id, v: Id) -> Id {
+        let [(a, u), (b, v)] = [u, v].map(|id| match self.nodes[id as usize] {
+            Node::Sum([first, second], factor) if first == self.zero => (factor, second),
+            _ => (1.0, id),
+        });
+        let product = match u == v {
+            true => self.unary(Unary::Square, u, 0.0),
+            false => self.push(Node::Binary(Binary::Product, [u, v])),
+        };
+        self.scaled(a * b, product)
+    }
+
+    pub fn jump(&mut self, function: Jump, u: Id, v: Id) -> Id {
+        match (self.known(u), self.known(v)) {
+            (Some(u), Some(v)) => self.constant(function.value(u, v)),
+            _ => self.push(Node::Jump(function, [u, v])),
+        }
+    }
+
+    pub fn choice(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
+        match self.known(condition) {
+            Some(0.0) => otherwise,
+            Some(value) if !value.is_nan() => then,
+            _ => self.push(Node::Choice([condition, then, otherwise])),
+        }
+    }
+}

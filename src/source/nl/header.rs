@@ -1,0 +1,133 @@
+//! The ten lines of text that open a file.
+
+use super::limits;
+use super::scanner::{Encoding, Scanner, parse};
+
+pub(super) const COMPLEMENTARITY: &str =
+    "complementarity constraints are not supported: write them as smooth inequalities";
+pub(super) const LOGICAL: &str = "logical constraints are not supported";
+
+const MOST_OPTIONS: usize = 9;
+/// As the second option, this says that a tolerance ends the first line.
+const HAS_TOLERANCE: i64 = 3;
+
+/// No size is past its limit, or past what the rest of the file can hold.
+pub(super) struct Header {
+    pub options: Vec<i64>,
+    pub bound_tolerance: Option<f64>,
+    pub variables: usize,
+    pub constraints: usize,
+    pub objectives: usize,
+    pub defined_variables: usize,
+    pub jacobian_entries: usize,
+    pub gradient_entries: usize,
+}
+
+impl Header {
+    /// Leaves the scanner in the encoding of the body.
+    pub fn read(scanner: &mut Scanner<'_>) -> Result<Self, String> {
+        let is_binary = match scanner.letter() {
+            Ok(b'g') => false,
+            Ok(b'b') => true,
+            Ok(_) => return Err("this is no .nl file, which starts with g or b".to_owned()),
+            Err(_) => return Err("the file is empty".to_owned()),
+        };
+        let (options, bound_tolerance) = read_options(scanner)?;
+
+        let [variables, constraints, objectives, _, _, logical] = next_line(scanner, 3)?;
+        limits::VARIABLES.check(variables)?;
+        limits::CONSTRAINTS.check(constraints)?;
+        limits::OBJECTIVES.check(objectives)?;
+        refuse_any(logical, LOGICAL)?;
+        let [_, _, complementarities, ..] = next_line(scanner, 2)?;
+        refuse_any(complementarities, COMPLEMENTARITY)?;
+        // Counts of network constraints and of nonlinear variables, which the body shows anyway.
+        next_line(scanner, 2)?;
+        next_line(scanner, 2)?;
+        let [_, _, arithmetic, ..] = next_line(scanner, 2)?;
+        let encoding = encoding(is_binary, arithmetic)?;
+        let integers = total(next_line(scanner, 2)?);
+        if integers > 0 {
+            return Err(format!(
+                "integer variables are not supported, and the model has {integers}: \
+                 relax or fix them, or use a mixed-integer solver"
+            ));
+        }
+        let [jacobian_entries, gradient_entries, ..] = next_line(scanner, 2)?;
+        next_line(scanner, 2)?;
+        let defined_variables = total(next_line(scanner, 3)?);
+        limits::DEFINED_VARIABLES.check(defined_variables)?;
+        scanner.end_line()?;
+
+        if variables + constraints + objectives + defined_variables > scanner.remaining() {
+            return Err("the file is too short for the sizes in its header".to_owned());
+        }
+        scanner.encoding = encoding;
+        Ok(Self {
+            options,
+            bound_tolerance,
+            variables,
+            constraints,
+            objectives,
+            defined_variables,
+            jacobian_entries,
+            gradient_entries,
+        })
+    }
+}
+
+fn read_options(scanner: &mut Scanner<'_>) -> Result<(Vec<i64>, Option<f64>), String> {
+    let count = match scanner.word() {
+        [] => 0,
+        word => parse(word, "the number of options of an .nl file")?,
+    };
+    if count > MOST_OPTIONS {
+        return Err(format!("{count} options are more than {MOST_OPTIONS}"));
+    }
+    let options: Vec<_> = (0..count)
+        .map(|_| scanner.integer())
+        .collect::<Result<_, _>>()?;
+    let has_tolerance = options.get(1) == Some(&HAS_TOLERANCE);
+    let tolerance = has_tolerance.then(|| scanner.finite()).transpose()?;
+    // Some writers list more options than they count.
+    while !scanner.word().is_empty() {}
+    Ok((options, tolerance))
+}
+
+/// The counts of the next line. Older writers leave out the last ones, which are then 0.
+fn next_line(scanner: &mut Scanner<'_>, required: usize) -> Result<[usize; 6], String> {
+    scanner.end_line()?;
+    if scanner.is_at_end() {
+        return Err("the file ends in its header".to_owned());
+    }
+    let mut counts = [0; 6];
+    for (index, count) in counts.iter_mut().enumerate() {
+        match scanner.word() {
+            [] if index >= required => break,
+            word => *count = parse(word, "a count")?,
+        }
+    }
+    Ok(counts)
+}
+
+fn total(counts: [usize; 6]) -> usize {
+    counts.into_iter().fold(0, usize::saturating_add)
+}
+
+fn refuse_any(count: usize, cause: &str) -> Result<(), String> {
+    match count {
+        0 => Ok(()),
+        _ => Err(cause.to_owned()),
+    }
+}
+
+fn encoding(is_binary: bool, arithmetic: usize) -> Result<Encoding, String> {
+    let is_big_endian = match arithmetic {
+        _ if !is_binary => return Ok(Encoding::Text),
+        0 => cfg!(target_endian = "big"),
+        1 => false,
+        2 => true,
+        _ => return Err("the binary numbers are not IEEE: write the file as text".to_owned()),
+    };
+    Ok(Encoding::Binary { is_big_endian })
+}
