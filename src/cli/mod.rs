@@ -1,5 +1,6 @@
 //! The command line: arguments and printing.
 
+mod ampl;
 mod arguments;
 mod batch;
 mod check;
@@ -27,6 +28,7 @@ const EXAMPLES: &str = "\
 Examples:
   arcnlp HS100                                    solve a built-in problem
   arcnlp model.SIF -p N=1000 --json               solve a file, at a size of your choice
+  arcnlp model -AMPL tol=1e-6                     solve model.nl into model.sol, as Pyomo does
   arcnlp batch \"$MASTSIF\" --method auto,ipopt --time-limit 10 --out results.csv
   arcnlp profile results.csv --metric seconds --out profile.svg
 
@@ -35,7 +37,9 @@ Exit code: 0 solved or finished, 1 ended without a solution, 2 bad input or set-
 /// Nonlinear optimisation by interior-point methods that step along arcs
 #[derive(Parser)]
 #[command(name = "arcnlp", version, after_help = EXAMPLES, arg_required_else_help = true)]
-#[command(override_usage = "arcnlp <PROBLEM> [OPTIONS]\n       arcnlp <COMMAND> ...")]
+#[command(
+    override_usage = "arcnlp <PROBLEM> [OPTIONS]\n       arcnlp <COMMAND> ...\n       arcnlp <STUB> -AMPL [KEY=VALUE]..."
+)]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -63,6 +67,9 @@ enum Command {
     /// Run one job of a batch. This is no stable interface
     #[command(hide = true)]
     Worker,
+    /// The words of a call with `-AMPL`, which follow rules of their own.
+    #[command(skip)]
+    Ampl(Vec<OsString>),
 }
 
 /// How a command ended, if not with an error.
@@ -84,7 +91,11 @@ const CLOSED_PIPE: u8 = 141;
 
 /// Runs the `arcnlp` program on the process's arguments.
 pub fn run_command_line() -> ExitCode {
-    let command = CommandLine::parse_from(with_command(std::env::args_os().collect())).command;
+    let arguments: Vec<_> = std::env::args_os().collect();
+    let command = match arguments.get(1..).filter(|words| ampl::is_called(words)) {
+        Some(words) => Command::Ampl(words.to_vec()),
+        None => CommandLine::parse_from(with_command(arguments)).command,
+    };
     let _guard = exit_guard::ExitGuard::new();
     let mut output = Output::new();
     let result = run(command, &mut output).and_then(|exit| Ok(output.flush().map(|()| exit)?));
@@ -105,6 +116,7 @@ fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
     }
     match command {
         Command::Solve(arguments) => solve::run(&arguments, output),
+        Command::Ampl(words) => ampl::run(&words, output),
         Command::Info(arguments) => info::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),
@@ -130,6 +142,10 @@ fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
 
 /// `arcnlp HS100` means `arcnlp solve HS100`.
 fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    // Modelling tools ask for the version with -v.
+    if let Some(first) = arguments.get_mut(1).filter(|first| *first == "-v") {
+        *first = "-V".into();
+    }
     let is_command = |word: &str| {
         Command::has_subcommand(word) || ["help", "-h", "--help", "-V", "--version"].contains(&word)
     };

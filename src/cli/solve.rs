@@ -9,7 +9,7 @@ use super::Exit;
 use super::arguments::{MethodArguments, ProblemArguments, method_parser, seconds};
 use super::log::{self, Log};
 use super::output::Output;
-use crate::method::{Method, Solution, solve_observed};
+use crate::method::{Method, Options, Solution, WarmStart, solve_observed};
 use crate::problem::Problem;
 use crate::source::Model;
 use crate::study::layout::{self, cells, duration, scientific, significant};
@@ -52,6 +52,7 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
     let started = Instant::now();
     let (_, mut model) = arguments.problem.load()?;
     let load_seconds = started.elapsed().as_secs_f64();
+    start_from_multipliers(&model, &mut options);
 
     let shows_log = !arguments.json && !arguments.quiet;
     if shows_log {
@@ -78,7 +79,16 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
     Ok(Exit::success_if(solution.is_solved()))
 }
 
-fn title(model: &Model) -> String {
+/// A file that gives multipliers holds an earlier solution, and not just a guess of x.
+pub(super) fn start_from_multipliers(model: &Model, options: &mut Options) {
+    if let Some((y, z)) = model.handover().multipliers.clone() {
+        let mut x = vec![0.0; model.variable_count()];
+        model.start(&mut x);
+        options.warm_start = Some(WarmStart { x, y, z });
+    }
+}
+
+pub(super) fn title(model: &Model) -> String {
     let (n, m) = (model.variable_count(), model.constraint_count());
     format!(
         "{}: n = {n}, m = {m}, {} back end",
@@ -87,7 +97,7 @@ fn title(model: &Model) -> String {
     )
 }
 
-fn summary(model: &Model, solution: &Solution, load_seconds: f64) -> String {
+pub(super) fn status(solution: &Solution) -> String {
     let mut status = solution.status.to_string();
     if solution.status.is_converged() && !solution.is_solved() {
         status += ", but not solved: the constraint violation is above 1e-4";
@@ -95,6 +105,10 @@ fn summary(model: &Model, solution: &Solution, load_seconds: f64) -> String {
     if let Some(message) = &solution.message {
         status += &format!(" ({message})");
     }
+    status
+}
+
+pub(super) fn summary(model: &Model, solution: &Solution, load_seconds: f64) -> String {
     let sense = if model.is_maximization() {
         " (maximised)"
     } else {
@@ -114,7 +128,7 @@ fn summary(model: &Model, solution: &Solution, load_seconds: f64) -> String {
         duration(load_seconds)
     );
     let mut lines = vec![
-        cells!["status", status],
+        cells!["status", status(solution)],
         cells!["method", solution.method],
         cells!["objective", significant(solution.objective, 11) + sense],
         cells![

@@ -48,8 +48,7 @@ const AUTO: Entry = Entry {
     name: "auto",
     summary: "lp-arc for a linear program, else arc",
     settings: Vec::new,
-    // The method that is chosen checks them.
-    check_settings: |_| Ok(()),
+    check_settings: check_auto_settings,
     prepare: || Ok(()),
     run: |problem, data, options, monitor| {
         Method::Auto
@@ -57,6 +56,18 @@ const AUTO: Entry = Entry {
             .run(problem, data, options, monitor)
     },
 };
+
+/// Refuses what no method that `auto` can choose would take. The chosen one checks again.
+fn check_auto_settings(pairs: &[(String, String)]) -> Result<()> {
+    for pair in pairs {
+        let check = |method: Method| method.check_settings(std::slice::from_ref(pair));
+        if let (Err(arc), Err(lp)) = (check(Method::Arc), check(Method::LpArc)) {
+            let message = format!("with arc, {arc}\n  with lp-arc, {lp}");
+            return Err(Error::InvalidOption(message));
+        }
+    }
+    Ok(())
+}
 
 impl Method {
     pub(crate) const ALL: &[Self] = &[
@@ -94,7 +105,7 @@ impl Method {
     }
 
     /// The method that runs on this problem.
-    pub(super) fn resolve(self, data: &Structure) -> Self {
+    pub(crate) fn resolve(self, data: &Structure) -> Self {
         match self {
             Self::Auto if data.is_linear_program() => Self::LpArc,
             Self::Auto => Self::Arc,

@@ -23,6 +23,7 @@ pub(crate) use ipopt::describe_ipopt;
 pub(crate) use lp::presolved_sizes;
 pub use observer::{Iteration, Observer, StepKind};
 pub use options::Options;
+pub(crate) use options::WarmStart;
 pub(crate) use solution::SOLVED_VIOLATION;
 pub use solution::Solution;
 pub use solve::{solve, solve_observed};
