@@ -21,12 +21,14 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self {
+        let mut scanner = Self {
             bytes,
             position: 0,
             item: 0,
             encoding: Encoding::Text,
-        }
+        };
+        scanner.skip_blank_lines();
+        scanner
     }
 
     /// Places a fault at the item that was read last.
@@ -56,7 +58,7 @@ impl<'a> Scanner<'a> {
         &self.bytes[self.item..self.position]
     }
 
-    /// Passes a comment and one line break.
+    /// Moves to the next line that holds more than blanks or a comment.
     pub fn end_line(&mut self) -> Result<(), String> {
         if self.encoding != Encoding::Text {
             return Ok(());
@@ -67,25 +69,26 @@ impl<'a> Scanner<'a> {
                 word => return Err(unexpected("the end of the line", word)),
             }
         }
-        self.position = self.bytes.len().min(self.position + 1);
+        self.skip_blank_lines();
         Ok(())
     }
 
-    /// Passes blank lines and comments.
-    pub fn is_at_end(&mut self) -> bool {
-        while self.encoding == Encoding::Text {
+    fn skip_blank_lines(&mut self) {
+        loop {
             self.skip_while(|byte| byte.is_ascii_whitespace());
             if self.bytes.get(self.position) != Some(&b'#') {
                 break;
             }
             self.skip_while(|byte| byte != b'\n');
         }
+    }
+
+    pub fn is_at_end(&self) -> bool {
         self.remaining() == 0
     }
 
     /// The character that opens a line.
     pub fn letter(&mut self) -> Result<u8, String> {
-        self.is_at_end();
         Ok(self.take(1)?[0])
     }
 

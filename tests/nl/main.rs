@@ -1,0 +1,12 @@
+//! AMPL's .nl files and solver protocol.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod derivatives;
+mod file;
+mod forms;
+#[cfg(target_os = "linux")]
+mod limits;
+#[path = "../program/mod.rs"]
+mod program;
+mod protocol;
