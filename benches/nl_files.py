@@ -52,7 +52,7 @@ def loading(program: str, path: Path) -> tuple[float, float]:
 
 def peer_seconds(path: Path) -> float:
     """For all values and derivatives at one point."""
-    import casadi  # type: ignore
+    import casadi
 
     file = casadi.NlpBuilder()
     file.import_nl(str(path))

@@ -36,7 +36,7 @@ def hs71() -> Any:
     return m
 
 
-def run(model: Any, load: bool = True, **options: object) -> Any:
+def run(model: Any, load: bool = True, **options: Any) -> Any:
     solver = pyo.SolverFactory("asl:arcnlp")
     return solver.solve(model, options=options, load_solutions=load, symbolic_solver_labels=True)
 
@@ -46,7 +46,7 @@ def iterations(results: Any) -> int:
 
 
 class Models(unittest.TestCase):
-    def solve(self, model: Any, **options: object) -> Any:
+    def solve(self, model: Any, **options: Any) -> Any:
         results = run(model, **options)
         self.assertEqual(results.solver.termination_condition, Ending.optimal)
         return results
@@ -55,7 +55,7 @@ class Models(unittest.TestCase):
         delta = tolerance * max(1, abs(expected))
         self.assertAlmostEqual(pyo.value(found), expected, delta=delta)
 
-    def refusal(self, model: Any, **options: object) -> str:
+    def refusal(self, model: Any, **options: Any) -> str:
         with LoggingIntercept(level=logging.ERROR) as log:
             self.assertRaises(ApplicationError, run, model, **options)
         return str(log.getvalue())
