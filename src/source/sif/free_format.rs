@@ -6,12 +6,14 @@ use super::card::{
     CODE, Card, EXPRESSION, FIELD_2, FIELD_3, FIELD_4, FIELD_5, FIELD_6, column_byte,
 };
 use super::header::MARK;
+use super::limits;
 use super::name::latin1;
 
 /// Lays out the cards of one line in fixed columns.
 pub(super) fn cards(line: usize, text: &str, functions: bool) -> Result<Vec<Card>, String> {
     let (content, comment) = text.split_at(text.find('$').unwrap_or(text.len()));
     let pieces = content.split(';').filter(|piece| !piece.trim().is_empty());
+    limits::LINE_CARDS.check(pieces.clone().count())?;
     let mut cards = pieces
         .map(|piece| card(line, piece, functions))
         .collect::<Result<Vec<_>, _>>()?;

@@ -32,7 +32,10 @@ pub(super) const ELEMENTS: Limit = Limit::new(10_000_000, "elements");
 pub(super) const PARAMETERS: Limit = Limit::new(7_000_000, "parameters");
 pub(super) const TYPES: Limit = Limit::new(10_000, "element or group types");
 pub(super) const TYPE_NAMES: Limit = Limit::new(10_000, "variables or parameters of one type");
+pub(super) const ALL_TYPE_NAMES: Limit =
+    Limit::new(1_000_000, "variables and parameters of all types");
 pub(super) const COEFFICIENTS: Limit = Limit::new(33_000_000, "coefficients and element arguments");
+pub(super) const LINE_CARDS: Limit = Limit::new(10_000, "cards on one line");
 pub(super) const LOOP_DEPTH: Limit = Limit::new(3, "nested loops");
 pub(super) const LOOP_CARDS: Limit = Limit::new(1_000_000, "cards in one loop");
 pub(super) const LOOP_STEPS: Limit = Limit::new(600_000_000, "loop steps");

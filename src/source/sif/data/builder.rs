@@ -185,6 +185,8 @@ pub(super) struct Builder {
     pub default_group_type: Option<usize>,
     pub sets: Sets,
     pub combinations: Vec<Combination>,
+    /// How many variables and parameters all types declare.
+    pub type_names: usize,
     coefficients: usize,
 }
 

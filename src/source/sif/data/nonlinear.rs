@@ -42,7 +42,9 @@ impl Builder {
             if !list.insert(field.stem()).1 {
                 return Err(format!("type `{name}` declares `{}` twice", field.stem()));
             }
+            self.type_names += 1;
         }
+        limits::ALL_TYPE_NAMES.check(self.type_names)?;
         limits::TYPE_NAMES.check(list.len())
     }
 

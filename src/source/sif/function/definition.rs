@@ -252,7 +252,7 @@ impl<'a> Definition<'a> {
         let mut entries = Vec::new();
         for variable in 0..self.kind.variables.len() {
             let before = graph.nodes().len();
-            let slopes = graph.differentiate(count, variable);
+            let slopes = graph.differentiate(count, variable)?;
             let added = graph.nodes().len() - before;
             self.library.charge(added + count / 8 + roots.len())?;
             let rows = roots.iter().filter(|&&(row, _)| row >= variable);

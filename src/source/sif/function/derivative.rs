@@ -2,13 +2,19 @@
 
 use super::graph::{Degree, Graph, Id, Node};
 use super::operation::{Binary, Unary};
+use crate::source::sif::limits;
 
 impl Graph {
     /// The derivative of each of the first `count` nodes with respect to one variable.
-    pub(super) fn differentiate(&mut self, count: usize, variable: usize) -> Vec<Id> {
+    pub(super) fn differentiate(
+        &mut self,
+        count: usize,
+        variable: usize,
+    ) -> Result<Vec<Id>, String> {
         let zero = self.constant(0.0);
         let mut slopes: Vec<Id> = Vec::with_capacity(count);
         for id in 0..count {
+            limits::OPERATIONS.check(self.nodes().len())?;
             let node = self.nodes()[id];
             let unaffected = node.operands().all(|operand| self.is_zero(slopes[operand]));
             slopes.push(match node {
@@ -25,7 +31,7 @@ impl Graph {
                 _ => zero,
             });
         }
-        slopes
+        Ok(slopes)
     }
 
     fn unary_slope(&mut self, operation: Unary, result: Id, a: Id) -> Id {

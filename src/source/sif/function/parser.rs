@@ -179,6 +179,7 @@ impl<'a> Parser<'a> {
         let mut arguments = vec![self.expression(0)?];
         while self.eat(",") {
             arguments.push(self.expression(0)?);
+            limits::OPERATIONS.check(self.scope.size() + arguments.len())?;
         }
         self.close()?;
         self.scope.call(function, &arguments)

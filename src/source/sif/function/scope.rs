@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Id};
 use super::operation::{Binary, Unary};
+use crate::source::sif::limits;
 
 /// Mixed arithmetic takes the later of its operands' types.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +46,8 @@ impl Value {
 pub(super) struct Scope {
     pub graph: Graph,
     names: FxHashMap<String, (Type, Option<Id>)>,
+    /// For the first six characters of longer names, the least such name.
+    short_forms: FxHashMap<String, String>,
     /// The unknown function or array that stopped the parser, if one did.
     pub unknown_call: Option<String>,
 }
@@ -56,19 +59,19 @@ impl Scope {
     }
 
     pub fn declare(&mut self, name: &str, kind: Type, id: Option<Id>) {
-        self.names.insert(name.to_owned(), (kind, id));
+        let is_new = self.names.insert(name.to_owned(), (kind, id)).is_none();
+        if let Some(short) = name.get(..6).filter(|_| is_new && name.len() > 6)
+            && (self.short_forms.get(short)).is_none_or(|least| name < least.as_str())
+        {
+            self.short_forms.insert(short.to_owned(), name.to_owned());
+        }
     }
 
     /// SIFDecode declares and assigns only the first six characters of a name, so an expression
     /// may use those.
     fn entry(&self, name: &str) -> Option<&(Type, Option<Id>)> {
-        self.names.get(name).or_else(|| {
-            let longer = self
-                .names
-                .iter()
-                .filter(|(key, _)| key.get(..6) == Some(name));
-            longer.min_by_key(|(key, _)| *key).map(|(_, entry)| entry)
-        })
+        let longer = || self.names.get(self.short_forms.get(name)?);
+        self.names.get(name).or_else(longer)
     }
 
     pub fn read(&self, name: &str) -> Result<Value, String> {
@@ -122,6 +125,7 @@ impl Scope {
     }
 
     pub fn arithmetic(&mut self, operation: Binary, a: Value, b: Value) -> Result<Value, String> {
+        limits::OPERATIONS.check(self.size())?;
         let kind = a.kind.max(b.kind);
         let id = self.graph.binary(operation, a.number()?, b.number()?);
         if kind == Type::Integer && !matches!(operation, Binary::Divide | Binary::Power) {
