@@ -91,6 +91,7 @@ impl Builder {
                 if source >= group || !self.data.groups[group].derived {
                     return Err("a D card makes a new group out of earlier ones".into());
                 }
+                self.reserve(1)?;
                 self.combinations.push(Entry::new(group, source, value));
             } else if value != 0.0 {
                 let variable = field.find(&self.variables, &values.integers, "variable")?;
