@@ -19,6 +19,8 @@ const TARGET_RESIDUAL: f64 = 1e-11;
 const TRUSTED_SHARE: f64 = 0.01;
 /// Delayed pivots may always cost this many multiply-adds.
 const CHEAP_OPERATIONS: f64 = 2e7;
+/// At most they may cost this many times more, since a chain of them ends in one dense front.
+const GENEROSITY: f64 = 100.0;
 const MOST_REFINEMENTS: usize = 8;
 /// Indices have 32 bits, and the ordering needs room for each entry more than twice.
 const MOST_ENTRIES: usize = 800_000_000;
@@ -37,8 +39,16 @@ enum Delays {
     WithinBudget,
     /// It is perturbed, while refinement makes up for that.
     Replaced,
-    /// It is delayed at any cost.
-    Unlimited,
+    /// It is delayed, within a far larger budget.
+    Generous,
+    /// It is perturbed from now on, and the caller must shift a matrix that this does not suit.
+    Abandoned,
+}
+
+impl Delays {
+    fn perturbs(self) -> bool {
+        matches!(self, Self::Replaced | Self::Abandoned)
+    }
 }
 
 pub(crate) struct SymmetricSolver {
@@ -145,9 +155,12 @@ impl SymmetricSolver {
         }
         self.equilibrate();
         while !self.try_factor(negative_limit) {
-            self.delays = Delays::Replaced;
+            self.delays = match self.delays {
+                Delays::WithinBudget => Delays::Replaced,
+                _ => Delays::Abandoned,
+            };
         }
-        if self.delays == Delays::Unlimited && self.factors.inertia.zero > 0 {
+        if self.delays == Delays::Generous && self.factors.inertia.zero > 0 {
             // The matrix was at fault and not the perturbations, and the caller will now change it.
             self.delays = Delays::WithinBudget;
         }
@@ -156,7 +169,8 @@ impl SymmetricSolver {
     }
 
     fn try_factor(&mut self, negative_limit: usize) -> bool {
-        let perturbs = self.delays == Delays::Replaced;
+        let perturbs = self.delays.perturbs();
+        let budget = 2.0 * self.analysis.operations + CHEAP_OPERATIONS;
         let pivoting = Pivoting {
             threshold: THRESHOLDS[if perturbs { 0 } else { self.caution }],
             noise: &self.noise,
@@ -165,8 +179,9 @@ impl SymmetricSolver {
             perturbs,
             is_dual: &self.is_dual,
             operation_limit: match self.delays {
-                Delays::WithinBudget => 2.0 * self.analysis.operations + CHEAP_OPERATIONS,
-                _ => f64::INFINITY,
+                Delays::WithinBudget => budget,
+                Delays::Generous => GENEROSITY * budget,
+                Delays::Replaced | Delays::Abandoned => f64::INFINITY,
             },
         };
         self.multifrontal.factor(
@@ -180,21 +195,16 @@ impl SymmetricSolver {
 
     /// Whether a solve's residual is good enough to keep the present way of pivoting.
     pub fn is_fair(&self, residual: f64) -> bool {
-        residual
-            <= if self.delays == Delays::Replaced {
-                1e-7
-            } else {
-                1e-9
-            }
+        residual <= if self.delays.perturbs() { 1e-7 } else { 1e-9 }
     }
 
     /// Makes later factorisations choose more stable pivots. False if they cannot.
     pub fn pivot_more_carefully(&mut self) -> bool {
         if self.delays == Delays::Replaced {
-            self.delays = Delays::Unlimited;
+            self.delays = Delays::Generous;
             return true;
         }
-        let can = self.caution + 1 < THRESHOLDS.len();
+        let can = self.delays != Delays::Abandoned && self.caution + 1 < THRESHOLDS.len();
         self.caution += usize::from(can);
         can
     }
@@ -245,7 +255,7 @@ impl SymmetricSolver {
         self.solution.fill(0.0);
         let mut error = self.refine();
         // A residual of exactly 0 may come from a trivial right side, and says nothing.
-        if error > 0.0 && self.factors.inertia.zero == 0 && self.delays != Delays::Replaced {
+        if error > 0.0 && self.factors.inertia.zero == 0 && !self.delays.perturbs() {
             self.first_residual = error;
         }
         for _ in 0..MOST_REFINEMENTS {

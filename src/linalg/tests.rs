@@ -167,6 +167,25 @@ fn a_factorisation_gives_up_at_the_negative_limit() {
 }
 
 #[test]
+fn delayed_pivots_never_turn_a_sparse_matrix_dense() {
+    // Each leaf of this star has a tiny pivot. Delayed to the hub, they would fill one front.
+    let order = 4000;
+    let shape = Shape {
+        primal: order,
+        dual: 0,
+    };
+    let mut solver = SymmetricSolver::new(shape, (1..order).map(|leaf| (leaf, 0)), 1).unwrap();
+    solver.load(&[&vec![1.0; order - 1]]);
+    loop {
+        solver.factor(&vec![1e-12; order]);
+        assert!(solver.operations().0 < (order * order) as f64);
+        if !solver.pivot_more_carefully() {
+            break;
+        }
+    }
+}
+
+#[test]
 fn column_lengths_match_an_explicit_elimination() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..50 {
