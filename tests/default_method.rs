@@ -353,3 +353,70 @@ fn limits_and_the_observer_stop_the_run() {
         (Status::Interrupted, limited.x)
     );
 }
+
+/// Minimise |x|^1.2 from 1. Newton's step leads from x to −4x, so every step must be shortened.
+struct Overshoot;
+
+impl Problem for Overshoot {
+    fn variable_count(&self) -> usize {
+        1
+    }
+
+    fn constraint_count(&self) -> usize {
+        0
+    }
+
+    fn variable_bounds(&self, _: &mut [f64], _: &mut [f64]) {}
+
+    fn constraint_bounds(&self, _: &mut [f64], _: &mut [f64]) {}
+
+    fn start(&self, x: &mut [f64]) {
+        x[0] = 1.0;
+    }
+
+    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
+        Vec::new()
+    }
+
+    fn constraints(&mut self, _: &[f64], _: &mut [f64]) {}
+
+    fn jacobian(&mut self, _: &[f64], _: &mut [f64]) {}
+
+    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
+        vec![(0, 0)]
+    }
+
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        x[0].abs().powf(1.2)
+    }
+
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
+        gradient[0] = 1.2 * x[0].abs().powf(0.2).copysign(x[0]);
+    }
+
+    fn hessian(&mut self, x: &[f64], weight: f64, _: &[f64], values: &mut [f64]) {
+        values[0] = weight * 0.24 * x[0].abs().powf(-0.8);
+    }
+}
+
+#[test]
+fn a_limit_amid_the_watchdogs_steps_returns_the_point_that_they_left() {
+    let mut options = Options::default();
+    options.method = Method::Line;
+    let mut log = Vec::new();
+    let mut observer = |iteration: &Iteration<'_>| {
+        log.push((iteration.kind, iteration.objective));
+        ControlFlow::Continue(())
+    };
+    arcnlp::solve_observed(&mut Overshoot, &options, &mut observer).unwrap();
+    let is_on_trust = |&(kind, _): &(StepKind, f64)| kind == StepKind::Watchdog;
+    let first = log.iter().position(is_on_trust).unwrap();
+    let (before, during) = (log[first - 1].1, log[first].1);
+    assert!(during > before);
+    options.max_iterations = first;
+    let limited = arcnlp::solve(&mut Overshoot, &options).unwrap();
+    assert_eq!(
+        (limited.status, limited.objective),
+        (Status::IterationLimit, before)
+    );
+}

@@ -1,4 +1,5 @@
-//! The barrier parameter μ: free while the objective or the violation improves, else monotone.
+//! The barrier parameter μ: free while the objective, the violation or the optimality error
+//! improves, else monotone.
 
 use super::acceptance::Frontier;
 use super::quality::Quality;
@@ -17,6 +18,7 @@ pub(super) struct Barrier {
     largest: f64,
     /// (violation, objective) of the iterates that kept μ free.
     free_iterates: Frontier,
+    least_error: f64,
     quality: Quality,
 }
 
@@ -36,6 +38,7 @@ impl Barrier {
             least,
             largest: (1e3 * mean).max(first).max(least),
             free_iterates: Frontier::new(),
+            least_error: f64::INFINITY,
             quality: Quality::default(),
         };
         barrier.fix(state, first);
@@ -52,11 +55,12 @@ impl Barrier {
                 scaled_error(state, 0.0),
             );
             let margin = 1e-5 * error.min(1.0);
-            if !is_stuck
-                && self
+            let has_improved = error < 0.5 * self.least_error
+                || self
                     .free_iterates
-                    .allows(violation + margin, objective + margin)
-            {
+                    .allows(violation + margin, objective + margin);
+            self.least_error = self.least_error.min(error);
+            if has_improved && !is_stuck {
                 self.free_iterates.add(violation, objective);
                 self.is_free = true;
                 state.tau = (1.0 - error).clamp(LEAST_TAU, LARGEST_TAU);
@@ -113,5 +117,6 @@ impl Barrier {
 
     pub fn forget(&mut self) {
         self.free_iterates.clear();
+        self.least_error = f64::INFINITY;
     }
 }

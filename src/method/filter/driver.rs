@@ -129,8 +129,13 @@ impl Driver<'_> {
                 "the steps are too small to change the point",
             ));
         }
+        let unjamming = self.progress.unjamming_barrier(state);
         if self.search.watchdog.is_watching() {
             self.barrier.fix(state, state.mu);
+        } else if let Some(mu) = unjamming {
+            self.barrier.fix(state, mu);
+            self.search.filter.clear();
+            self.search.forget();
         } else {
             self.barrier.update(state, self.search.tiny_run >= 2);
         }
@@ -203,7 +208,8 @@ impl Driver<'_> {
         }
     }
 
-    /// A failure may come after a point that met a stopping test, or far down an unbounded ray.
+    /// A failure may come after a point that met a stopping test, or far down an unbounded ray. A
+    /// limit may come amid steps on trust, at a far worse point than they left.
     fn make_the_best_of(&mut self, state: &mut State<'_>, ending: Ending) -> Ending {
         match ending.status {
             Status::NumericalFailure if self.termination.looks_unbounded(state) => {
@@ -214,6 +220,10 @@ impl Driver<'_> {
             }
             Status::IterationLimit | Status::TimeLimit if self.termination.has_optimum() => {
                 self.termination.fall_back(state).unwrap_or(ending)
+            }
+            Status::IterationLimit | Status::TimeLimit if self.search.watchdog.is_watching() => {
+                self.search.watchdog.retreat(state);
+                ending
             }
             _ => ending,
         }

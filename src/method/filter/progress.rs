@@ -13,6 +13,8 @@ const RESERVE: usize = 300;
 const LONG_RUN: usize = 2000;
 /// The watchdog has its chance before this many very short steps in a row.
 const CRAWL_RUN: usize = 12;
+/// This many short steps in a row put the blame on a small μ.
+const JAM_RUN: usize = 5;
 
 /// The best error, and the best objective at a nearly feasible point.
 #[derive(Clone, Copy)]
@@ -33,6 +35,7 @@ pub(super) struct Progress {
     now: Best,
     next_review: usize,
     crawl: usize,
+    jam: usize,
     last_iteration: usize,
 }
 
@@ -43,6 +46,7 @@ impl Progress {
             now: Best::NONE,
             next_review: state.last.number + WINDOW / 2,
             crawl: 0,
+            jam: 0,
             last_iteration: if max_iterations >= LONG_RUN {
                 max_iterations - RESERVE
             } else {
@@ -69,6 +73,20 @@ impl Progress {
             };
         }
         self.crawl >= CRAWL_RUN
+    }
+
+    /// A larger μ, if the steps stay short while μ is far below the optimality error. The iterates
+    /// have then reached bounds too early, and only the barrier can push them off.
+    pub fn unjamming_barrier(&mut self, state: &State<'_>) -> Option<f64> {
+        if state.last.kind != StepKind::Watchdog {
+            let is_short = state.last.primal_step < 0.1;
+            self.jam = if is_short { self.jam + 1 } else { 0 };
+        }
+        (self.jam >= JAM_RUN && !state.form.bounds.is_empty()).then_some(())?;
+        let error = scaled_error(state, 0.0).min(1.0);
+        (state.mu < 1e-4 * error).then_some(())?;
+        self.jam = 0;
+        Some(1e-2 * error)
     }
 
     /// Whether a whole window has neither halved the error nor lowered the objective by 0.1%, or only
