@@ -37,11 +37,18 @@ def solved(rows: Rows) -> set[str]:
     return {problem for problem, row in rows.items() if row["solved"] == "1"}
 
 
+def unsupported(rows: Rows) -> set[str]:
+    return {problem for problem, row in rows.items() if row["status"] == "unsupported"}
+
+
 def print_counts(methods: dict[str, Rows]) -> None:
-    refused = {p for p, row in methods.get("ipopt", {}).items() if row["status"] == "unsupported"}
+    # arc takes every problem, so its refusals are the back end's.
+    unloaded = unsupported(methods["arc"])
+    refused = unsupported(methods.get("ipopt", {})) - unloaded
+    print(f"left out: {len(unloaded)} that the back end does not load")
     for name, rows in methods.items():
         for label, group in [
-            ("accepts", rows.keys() - refused),
+            ("accepts", rows.keys() - refused - unloaded),
             ("refuses", rows.keys() & refused),
         ]:
             statuses = Counter(rows[problem]["status"] for problem in group)
