@@ -4,6 +4,7 @@ mod bounds;
 mod card;
 mod choices;
 mod model;
+mod name_table;
 mod quadratic;
 mod reader;
 

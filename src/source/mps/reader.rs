@@ -1,11 +1,10 @@
 //! One pass over a file's cards, in one layout.
 
-use rustc_hash::FxHashMap;
-
 use super::bounds::{ColumnBounds, Relation, RowBounds};
 use super::card::{Card, Layout, Section, finite_number, header, number};
 use super::choices::{Choices, SetFilter};
 use super::model::{Entry, Names, QuadraticProgram};
+use super::name_table::NameTable;
 use super::quadratic::{Term, lower_triangle};
 use super::{Cause, Fault, quoted};
 
@@ -31,13 +30,14 @@ struct Reader<'a> {
     objective_name: Option<&'a str>,
     has_objective: bool,
     constant: Option<f64>,
-    rows: FxHashMap<&'a str, Row>,
+    rows: NameTable<'a>,
+    /// By the row's number in `rows`.
+    roles: Vec<Row>,
     row_names: Vec<&'a str>,
     row_bounds: Vec<RowBounds>,
     /// The latest column with an entry in each row.
     latest_columns: Vec<Option<u32>>,
-    columns: FxHashMap<&'a str, u32>,
-    column_names: Vec<&'a str>,
+    columns: NameTable<'a>,
     column_bounds: Vec<ColumnBounds>,
     costs: Vec<Option<f64>>,
     /// Some column's cards are not together, so `latest_columns` may miss a repeated entry.
@@ -99,12 +99,12 @@ impl<'a> Reader<'a> {
             objective_name: choices.objective,
             has_objective: false,
             constant: None,
-            rows: FxHashMap::default(),
+            rows: NameTable::default(),
+            roles: Vec::new(),
             row_names: Vec::new(),
             row_bounds: Vec::new(),
             latest_columns: Vec::new(),
-            columns: FxHashMap::default(),
-            column_names: Vec::new(),
+            columns: NameTable::default(),
             column_bounds: Vec::new(),
             costs: Vec::new(),
             is_scattered: false,
@@ -139,7 +139,7 @@ impl<'a> Reader<'a> {
             section => {
                 let card = match self.layout {
                     Layout::Fixed => Card::fixed(line, section)?,
-                    Layout::Free => Card::free(line, section, |c| self.columns.contains_key(c))?,
+                    Layout::Free => Card::free(line, section, |c| self.columns.find(c).is_some())?,
                 };
                 match section {
                     Section::Rows => self.declare_row(&card),
@@ -164,11 +164,11 @@ impl<'a> Reader<'a> {
                 self.objective_name.get_or_insert(rest);
                 Ok(())
             }
-            Section::Rows if !self.columns.is_empty() => {
+            Section::Rows if !self.costs.is_empty() => {
                 refuse("rows are declared after COLUMNS".to_owned())
             }
             Section::Triangle | Section::Matrix => {
-                if matches!(self.rows.get(rest), Some(Row::Constraint(_) | Row::Unused)) {
+                if matches!(self.row(rest), Ok(Row::Constraint(_) | Row::Unused)) {
                     return refuse(format!(
                         "row {} is quadratic: only the objective may be",
                         quoted(rest)
@@ -220,7 +220,7 @@ impl<'a> Reader<'a> {
     }
 
     fn declare_row(&mut self, card: &Card<'a>) -> Result<(), Cause> {
-        check_limit(self.rows.len(), MOST_ROWS, "rows")?;
+        check_limit(self.roles.len(), MOST_ROWS, "rows")?;
         let relation = match card.code {
             _ if card.name.is_empty() => return Err("the row has no name".into()),
             "N" | "n" => None,
@@ -244,31 +244,33 @@ impl<'a> Reader<'a> {
         } else {
             Row::Unused
         };
-        match self.rows.insert(card.name, row) {
-            Some(_) => Err(format!("row {} is declared twice", quoted(card.name)).into()),
-            None => Ok(()),
+        self.roles.push(row);
+        match self.rows.insert(card.name) {
+            (_, true) => Ok(()),
+            _ => Err(format!("row {} is declared twice", quoted(card.name)).into()),
         }
     }
 
     fn row(&self, name: &str) -> Result<Row, Cause> {
         let unknown = || format!("row {} is not in ROWS", quoted(name)).into();
-        self.rows.get(name).copied().ok_or_else(unknown)
+        let role = |number: u32| self.roles[number as usize];
+        self.rows.find(name).map(role).ok_or_else(unknown)
     }
 
     fn column(&self, name: &str) -> Result<u32, Cause> {
         let unknown = || format!("column {} is not in COLUMNS", quoted(name)).into();
-        self.columns.get(name).copied().ok_or_else(unknown)
+        self.columns.find(name).ok_or_else(unknown)
     }
 
     fn declare_column(&mut self, name: &'a str) -> Result<u32, Cause> {
-        let count = self.column_names.len();
+        let count = self.costs.len();
         if name.is_empty() {
             return Err("the column has no name".into());
-        } else if self.column_names.last() == Some(&name) {
+        } else if self.columns.list().last() == Some(&name) {
             return Ok(count as u32 - 1);
         }
-        let column = *self.columns.entry(name).or_insert(count as u32);
-        if (column as usize) < count {
+        let (column, is_new) = self.columns.insert(name);
+        if !is_new {
             self.is_scattered = true;
             return Ok(column);
         }
@@ -276,7 +278,6 @@ impl<'a> Reader<'a> {
         if self.is_between_markers {
             self.allow_discrete("integer variables")?;
         }
-        self.column_names.push(name);
         self.costs.push(None);
         self.column_bounds.push(ColumnBounds::default());
         self.column_bounds[count].is_marked = self.is_between_markers;
@@ -377,7 +378,7 @@ impl<'a> Reader<'a> {
             if let Some(pair) = pairs.find(|pair| place(&pair[0]) == place(&pair[1])) {
                 let (column, row) = place(&pair[0]);
                 return Err(repeated_entry(
-                    self.column_names[column],
+                    self.columns.list()[column],
                     self.row_names[row],
                 ));
             }
@@ -388,19 +389,20 @@ impl<'a> Reader<'a> {
     fn finish(mut self) -> Result<QuadraticProgram, Fault> {
         let whole = self.check_whole();
         whole.map_err(|cause| Fault { line: None, cause })?;
-        drop((self.rows, self.columns));
+        drop((self.rows, self.roles));
+        let column_names = self.columns.into_list();
         let is_full = self.quadratic_section == Some(Section::Matrix);
         let column_bounds = self.column_bounds.iter().map(ColumnBounds::interval);
         Ok(QuadraticProgram {
             is_maximization: self.is_maximization,
             constant: self.constant.unwrap_or(0.0),
             costs: self.costs.iter().map(|cost| cost.unwrap_or(0.0)).collect(),
-            quadratic: lower_triangle(self.terms, is_full, &self.column_names)?,
+            quadratic: lower_triangle(self.terms, is_full, &column_names)?,
             matrix: self.matrix,
             row_bounds: self.row_bounds.iter().map(RowBounds::interval).collect(),
             column_bounds: column_bounds.collect(),
             row_names: Names::new(&self.row_names),
-            column_names: Names::new(&self.column_names),
+            column_names: Names::new(&column_names),
         })
     }
 }
