@@ -354,10 +354,10 @@ fn limits_and_the_observer_stop_the_run() {
     );
 }
 
-/// Minimise |x|^1.2 from 1. Newton's step leads from x to −4x, so every step must be shortened.
-struct Overshoot;
+/// A function of one free variable, started at 1: its value and two derivatives.
+struct Scalar(fn(f64) -> [f64; 3]);
 
-impl Problem for Overshoot {
+impl Problem for Scalar {
     fn variable_count(&self) -> usize {
         1
     }
@@ -387,20 +387,25 @@ impl Problem for Overshoot {
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
-        x[0].abs().powf(1.2)
+        self.0(x[0])[0]
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
-        gradient[0] = 1.2 * x[0].abs().powf(0.2).copysign(x[0]);
+        gradient[0] = self.0(x[0])[1];
     }
 
     fn hessian(&mut self, x: &[f64], weight: f64, _: &[f64], values: &mut [f64]) {
-        values[0] = weight * 0.24 * x[0].abs().powf(-0.8);
+        values[0] = weight * self.0(x[0])[2];
     }
 }
 
 #[test]
 fn a_limit_amid_the_watchdogs_steps_returns_the_point_that_they_left() {
+    // On |x|^1.2, Newton's step leads from x to −4x, so every step must be shortened.
+    let mut overshoot = Scalar(|x| {
+        let power = |exponent| x.abs().powf(exponent);
+        [power(1.2), 1.2 * power(0.2).copysign(x), 0.24 * power(-0.8)]
+    });
     let mut options = Options::default();
     options.method = Method::Line;
     let mut log = Vec::new();
@@ -408,15 +413,30 @@ fn a_limit_amid_the_watchdogs_steps_returns_the_point_that_they_left() {
         log.push((iteration.kind, iteration.objective));
         ControlFlow::Continue(())
     };
-    arcnlp::solve_observed(&mut Overshoot, &options, &mut observer).unwrap();
+    arcnlp::solve_observed(&mut overshoot, &options, &mut observer).unwrap();
     let is_on_trust = |&(kind, _): &(StepKind, f64)| kind == StepKind::Watchdog;
     let first = log.iter().position(is_on_trust).unwrap();
     let (before, during) = (log[first - 1].1, log[first].1);
     assert!(during > before);
     options.max_iterations = first;
-    let limited = arcnlp::solve(&mut Overshoot, &options).unwrap();
+    let limited = arcnlp::solve(&mut overshoot, &options).unwrap();
     assert_eq!(
         (limited.status, limited.objective),
         (Status::IterationLimit, before)
     );
+}
+
+#[test]
+fn noise_in_the_objective_does_not_stop_the_run() {
+    // eˣ − x is least at 0. Its values carry an error of up to 1, as after a sum that cancels,
+    // and no other point's error is as low as the start's.
+    let mut noisy = Scalar(|x| {
+        let noise = (1e15 * (x - 1.0)).sin().abs().mul_add(0.1, 0.9);
+        let error = if x == 1.0 { 0.0 } else { noise };
+        [x.exp() - x + error, x.exp() - 1.0, x.exp()]
+    });
+    for solution in solve_each_way(&mut noisy) {
+        assert_eq!(solution.status, Status::Optimal, "{solution:?}");
+        assert!(solution.x[0].abs() <= 1e-8, "{solution:?}");
+    }
 }

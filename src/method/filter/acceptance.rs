@@ -136,11 +136,10 @@ impl Filter {
         if trial.violation > self.largest_violation || rise > 1e5 * origin.merit.abs().max(10.0) {
             return false;
         }
-        let is_better =
-            match length > origin.switching_length && origin.violation <= self.small_violation {
-                true => origin.satisfies_armijo(trial, length),
-                false => origin.is_improved_by(trial),
-            };
+        let is_better = match self.judges_by_merit(origin, length) {
+            true => origin.satisfies_armijo(trial, length),
+            false => origin.is_improved_by(trial),
+        };
         let is_allowed = is_better && self.allows(trial);
         if !is_allowed {
             self.was_blocking = is_better;
@@ -176,12 +175,25 @@ impl Filter {
         );
     }
 
+    /// Whether a step of this length is judged by a fall of the merit that rounding would hide.
+    pub fn is_blind(&self, origin: &Origin, length: f64) -> bool {
+        self.judges_by_merit(origin, length) && at_most(-length * origin.slope, 0.0, origin.merit)
+    }
+
+    fn judges_by_merit(&self, origin: &Origin, length: f64) -> bool {
+        length > origin.switching_length && self.is_small(origin.violation)
+    }
+
+    pub fn is_small(&self, violation: f64) -> bool {
+        violation <= self.small_violation
+    }
+
     /// Below this length the linear model promises no acceptable point, equation (23).
     pub fn least_length(&self, origin: &Origin) -> f64 {
         let mut length = VIOLATION_MARGIN;
         if origin.slope < 0.0 {
             length = length.min(MERIT_MARGIN * origin.violation / -origin.slope);
-            if origin.violation <= self.small_violation {
+            if self.is_small(origin.violation) {
                 length = length.min(origin.switching_length);
             }
         }

@@ -145,8 +145,17 @@ impl Search {
             lengths: longest,
             trials: 1,
         };
+        let mut may_rescue = true;
         while taken.lengths.primal > 2.0 * least {
             taken.lengths.primal /= 2.0;
+            // Steps this short pass by noise alone, and would never let the search fail.
+            if self.filter.is_blind(origin, taken.lengths.primal)
+                && std::mem::take(&mut may_rescue)
+                && let Some(rescued) = self.rescue(state, longest, taken.trials, 0.5)
+                && self.filter.is_small(state.trial.violation)
+            {
+                return Some(rescued);
+            }
             taken.trials += 1;
             if state.try_step(taken.lengths) && self.passes(state, origin, taken.lengths.primal) {
                 self.filter
@@ -156,12 +165,18 @@ impl Search {
                 return Some(taken);
             }
         }
-        self.rescue(state, longest, taken.trials)
+        self.rescue(state, longest, taken.trials, 0.9999)
     }
 
-    /// Before restoration, takes the full step if that lowers the optimality error. This carries
-    /// the method through where rounding hides the change of the merit.
-    fn rescue(&mut self, state: &mut State<'_>, longest: Lengths, trials: usize) -> Option<Taken> {
+    /// Takes the full step if that lowers the optimality error to a share of what it is. This
+    /// carries the method through where rounding hides the change of the merit.
+    fn rescue(
+        &mut self,
+        state: &mut State<'_>,
+        longest: Lengths,
+        trials: usize,
+        share: f64,
+    ) -> Option<Taken> {
         let lengths = Lengths::both(longest.primal.min(longest.dual));
         self.rescue_run += 1;
         if self.rescue_run > MOST_RESCUES
@@ -179,7 +194,7 @@ impl Search {
             one_norm(dual) + point.violation + products.sum::<f64>()
         };
         let is_better = error(&state.trial, &state.spare.w)
-            <= 0.9999 * error(&state.point, &state.dual_residual);
+            <= share * error(&state.point, &state.dual_residual);
         is_better.then_some(Taken {
             kind: StepKind::Line,
             lengths,
