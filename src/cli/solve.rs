@@ -201,5 +201,7 @@ fn as_json(model: &Model, solution: &Solution, load_seconds: f64) -> Value {
         "x": solution.x,
         "y": solution.y,
         "z": solution.z,
+        "ray": solution.ray,
+        "certificate": solution.certificate,
     })
 }

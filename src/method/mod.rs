@@ -20,7 +20,6 @@ mod status;
 
 pub use catalogue::Method;
 pub(crate) use ipopt::describe_ipopt;
-pub(crate) use lp::presolved_sizes;
 pub use observer::{Iteration, Observer, StepKind};
 pub use options::Options;
 pub(crate) use options::WarmStart;

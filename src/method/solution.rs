@@ -45,7 +45,18 @@ pub struct Solution {
     pub hessian_evaluations: usize,
     /// Wall-clock time of the solve, analysis of the matrix included.
     pub seconds: f64,
+    /// With [`Status::Unbounded`], a direction in which the objective keeps improving from the
+    /// feasible `x`. It has n entries. `None` if the method gives no such evidence.
+    pub ray: Option<Vec<f64>>,
+    /// With [`Status::Infeasible`], a weight wⱼ for each constraint: positive where its upper bound
+    /// is in the way and negative for its lower bound, in a maximisation too. With bⱼ that bound,
+    /// Σ wⱼ (cⱼ(x) − bⱼ) is at most 0 at any feasible point. For linear constraints it is positive
+    /// at every x within the variables' bounds, which is Farkas's proof. For others it is positive
+    /// at `x`, where the violation has a local minimum. `None` if two bounds cross, or the method
+    /// gives no such evidence.
+    pub certificate: Option<Vec<f64>>,
     pub(crate) split: TimeSplit,
+    pub(crate) presolved: Option<(usize, usize)>,
 }
 
 impl Solution {
@@ -74,6 +85,30 @@ pub(crate) struct Outcome {
     pub z: Vec<f64>,
     pub iterations: usize,
     pub work: Work,
+    /// See [`Solution::ray`].
+    pub ray: Option<Vec<f64>>,
+    /// See [`Solution::certificate`].
+    pub certificate: Option<Vec<f64>>,
+    /// The rows and columns that presolve left, if the stopping test speaks of those alone.
+    pub presolved: Option<(usize, usize)>,
+}
+
+/// A failure without a point, from which a method takes the fields that it has no use for.
+impl Default for Outcome {
+    fn default() -> Self {
+        Self {
+            status: Status::NumericalFailure,
+            message: None,
+            x: Vec::new(),
+            y: Vec::new(),
+            z: Vec::new(),
+            iterations: 0,
+            work: Work::default(),
+            ray: None,
+            certificate: None,
+            presolved: None,
+        }
+    }
 }
 
 impl Outcome {
@@ -86,8 +121,7 @@ impl Outcome {
             x: (0..data.n).map(inside).collect(),
             y: vec![0.0; data.m],
             z: vec![0.0; data.n],
-            iterations: 0,
-            work: Work::default(),
+            ..Self::default()
         }
     }
 }

@@ -62,6 +62,9 @@ pub fn solve_observed(
         gradient_evaluations: evaluations.gradient,
         hessian_evaluations: evaluations.hessian,
         seconds,
+        ray: outcome.ray,
+        certificate: outcome.certificate,
+        presolved: outcome.presolved,
         split: TimeSplit {
             evaluation: evaluations.time.as_secs_f64(),
             analysis: outcome.work.analysis.as_secs_f64(),

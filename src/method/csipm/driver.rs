@@ -73,6 +73,7 @@ pub(super) fn solve(
         z,
         iterations: driver.report.number,
         work: driver.directions.factors.work,
+        ..Outcome::default()
     })
 }
 

@@ -101,5 +101,6 @@ fn describe(state: &mut State<'_>, ending: &Ending) -> Outcome {
         z,
         iterations: state.last.number,
         work: state.newton.solver.work,
+        ..Outcome::default()
     }
 }

@@ -157,6 +157,7 @@ fn solve(
         y: point.y,
         iterations: exchange.iterations,
         work: Work::default(),
+        ..Outcome::default()
     })
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Runaway iterates and presolve's findings only raise the suspicion: both depend on tolerances.
 
-use super::driver::{attempt_twice, cautious};
+use super::attempt::{attempt_twice, cautious};
 use super::form::{Answer, Form};
 use super::interior::{Context, Ending};
 use super::scaling::Scaling;
@@ -42,9 +42,8 @@ pub(super) fn diagnose(
     };
     let message = message.map(str::to_owned);
     Ok(status.map(|status| Ending {
-        status,
-        answer,
         message,
+        ..Ending::new(status, answer)
     }))
 }
 

@@ -34,6 +34,8 @@ pub(super) struct Ending {
     pub status: Status,
     pub answer: Answer,
     pub message: Option<String>,
+    /// The rows and columns for which the paper's stopping test holds.
+    pub presolved: Option<(usize, usize)>,
 }
 
 impl Ending {
@@ -42,6 +44,7 @@ impl Ending {
             status,
             answer,
             message: None,
+            presolved: None,
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Linear programs: Yang, "Arc-search infeasible interior-point algorithm for linear programming",
 //! and Mehrotra's method on the same code. Equation and section numbers are Yang's.
 //!
-//! [`driver`] presolves, scales and postsolves around the iteration in [`interior`], and turns to
-//! [`diagnosis`] when that finds no optimum.
+//! An [`attempt`] presolves, scales and postsolves around the iteration in [`interior`]. [`driver`]
+//! turns to [`diagnosis`] when that finds no optimum.
 
+mod attempt;
 mod dependence;
 mod diagnosis;
 mod driver;
@@ -20,7 +21,6 @@ mod start;
 mod step;
 
 use super::entry::Entry;
-pub(crate) use driver::presolved_sizes;
 use driver::solve;
 use path::Path;
 use settings::Settings;

@@ -66,6 +66,7 @@ pub(super) fn solve(
         z: driver.point.bound_multipliers,
         iterations: driver.report.number,
         work: driver.newton.solver.work,
+        ..Outcome::default()
     })
 }
 

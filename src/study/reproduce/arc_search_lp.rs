@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::{Outcome, Report, Run, Table, embedded_rows};
-use crate::method::{Method, Options, presolved_sizes};
+use crate::method::{Method, Options};
 use crate::study::layout::{self, cells};
 use crate::study::profile::{Profile, Series};
 
@@ -97,12 +97,11 @@ fn runs() -> Vec<Run> {
 
 /// The iterations of a run that met the paper's test. One that needed other settings has failed.
 fn iterations(outcome: &Outcome) -> Option<usize> {
-    presolved_sizes(&outcome.row.message).and(outcome.row.iterations)
+    outcome.row.presolved.and(outcome.row.iterations)
 }
 
 fn our_sizes(runs: &[Outcome]) -> Option<(usize, usize)> {
-    runs.iter()
-        .find_map(|run| presolved_sizes(&run.row.message))
+    runs.iter().find_map(|run| run.row.presolved)
 }
 
 fn report(outcomes: &[Outcome]) -> Report {

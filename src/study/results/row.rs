@@ -82,6 +82,8 @@ macro_rules! row {
         #[derive(Clone, Debug, Default, PartialEq)]
         pub(crate) struct Row {
             $($(#[$meta])* pub $column: $type,)*
+            /// What presolve left, where a paper's table needs it. It is no column of a file.
+            pub presolved: Option<(usize, usize)>,
         }
 
         impl Row {
@@ -102,7 +104,7 @@ macro_rules! row {
                             format!("{column} is \"{text}\", not {expected} in plain digits")
                         })?
                     },
-                )*})
+                )* presolved: None })
             }
         }
     };
@@ -178,6 +180,7 @@ impl Row {
         self.linear_solve_seconds = Some(solution.split.solves);
         self.message = solution.message.clone().unwrap_or_default();
         self.method_used = solution.method.name().to_owned();
+        self.presolved = solution.presolved;
     }
 
     /// Whether the method's own stopping test was met.

@@ -68,7 +68,8 @@ impl SizeRange {
 pub(super) enum Report {
     /// The problem is loaded, and this much is known should the worker die.
     Solving(Vec<String>),
-    Finished(Vec<String>),
+    /// With the sizes that presolve left.
+    Finished(Vec<String>, Option<(usize, usize)>),
     OtherSize,
     OutOfMemory(f64),
 }

@@ -84,11 +84,14 @@ fn follow(reports: &Receiver<Report>, job: &Job, row: &mut Row) -> Ending {
                     (since, limit, is_loaded) = (Instant::now(), job.limits.hard_solve(), true);
                 }
             }
-            Ok(Report::Finished(cells)) => {
+            Ok(Report::Finished(cells, presolved)) => {
                 let Ok(finished) = Row::from_cells(&cells) else {
                     return Ending::Died;
                 };
-                *row = finished;
+                *row = Row {
+                    presolved,
+                    ..finished
+                };
                 return Ending::Finished;
             }
             Ok(Report::OtherSize) => return Ending::OtherSize,

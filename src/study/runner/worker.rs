@@ -63,7 +63,7 @@ pub(crate) fn serve(output: impl Write + Send + 'static) -> io::Result<()> {
     row.peak_megabytes = process::peak_megabytes();
     reporter.send(&match row.peak_megabytes {
         Some(peak) if peak > job.limits.megabytes as f64 => Report::OutOfMemory(peak),
-        _ => Report::Finished(row.cells()),
+        _ => Report::Finished(row.cells(), row.presolved),
     });
     Ok(())
 }
