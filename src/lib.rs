@@ -33,7 +33,7 @@ mod study;
 pub use cli::run_command_line;
 pub use error::Error;
 pub use method::{
-    Iteration, Method, Observer, Options, Solution, Status, StepKind, solve, solve_observed,
+    Iteration, Method, Observer, Options, Solution, Solver, Status, StepKind, solve, solve_observed,
 };
 pub use problem::Problem;
 pub use source::{Backend, LoadOptions, Model, load};

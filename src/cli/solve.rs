@@ -9,7 +9,7 @@ use super::Exit;
 use super::arguments::{MethodArguments, ProblemArguments, method_parser, seconds};
 use super::log::{self, Log};
 use super::output::Output;
-use crate::method::{Method, Options, Solution, WarmStart, solve_observed};
+use crate::method::{Method, Options, Solution, solve_observed};
 use crate::problem::Problem;
 use crate::source::Model;
 use crate::study::layout::{self, cells, duration, scientific, significant};
@@ -82,9 +82,7 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
 /// A file that gives multipliers holds an earlier solution, and not just a guess of x.
 pub(super) fn start_from_multipliers(model: &Model, options: &mut Options) {
     if let Some((y, z)) = model.handover().multipliers.clone() {
-        let mut x = vec![0.0; model.variable_count()];
-        model.start(&mut x);
-        options.warm_start = Some(WarmStart { x, y, z });
+        options.warm_start_from(None, Some(&y), Some(&z));
     }
 }
 

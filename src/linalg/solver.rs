@@ -94,12 +94,7 @@ impl SymmetricSolver {
         }
         let (analysis, matrix) = Analysis::new(order, &entries);
         Ok(Self {
-            // One front delays nothing, so the best pivots cost no fill.
-            caution: if analysis.child_counts.len() == 1 {
-                THRESHOLDS.len() - 1
-            } else {
-                0
-            },
+            caution: first_caution(&analysis),
             delays: Delays::WithinBudget,
             is_dual: analysis
                 .tree
@@ -125,6 +120,13 @@ impl SymmetricSolver {
                 ..Work::default()
             },
         })
+    }
+
+    /// Forgets all that earlier matrices taught it, and keeps the analysis and the buffers.
+    pub fn reset(&mut self, threads: usize) {
+        (self.caution, self.delays) = (first_caution(&self.analysis), Delays::WithinBudget);
+        (self.threads, self.work) = (threads, Work::default());
+        self.factors.clear();
     }
 
     /// Takes the entries' values, which the parts hold one after another.
@@ -339,5 +341,13 @@ impl SymmetricSolver {
                 *noise = larger(1e-40, f64::EPSILON * diagonal[row].abs() * *scale * *scale);
             }
         }
+    }
+}
+
+/// One front delays nothing, so the best pivots cost no fill.
+fn first_caution(analysis: &Analysis) -> usize {
+    match analysis.child_counts.len() {
+        1 => THRESHOLDS.len() - 1,
+        _ => 0,
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::entry::Entry;
+use super::entry::{Entry, Memory, Run};
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
@@ -50,11 +50,9 @@ const AUTO: Entry = Entry {
     settings: Vec::new,
     check_settings: check_auto_settings,
     prepare: || Ok(()),
-    run: |problem, data, options, monitor| {
-        Method::Auto
-            .resolve(data)
-            .run(problem, data, options, monitor)
-    },
+    run: Run::WithMemory(|problem, data, options, monitor, memory| {
+        (Method::Auto.resolve(data)).run(problem, data, options, monitor, memory)
+    }),
 };
 
 /// Refuses what no method that `auto` can choose would take. The chosen one checks again.
@@ -140,8 +138,12 @@ impl Method {
         data: &Structure,
         options: &Options,
         monitor: &mut Monitor<'_>,
+        memory: &mut Memory,
     ) -> Result<Outcome> {
-        (self.entry().run)(problem, data, options, monitor)
+        match self.entry().run {
+            Run::Afresh(run) => run(problem, data, options, monitor),
+            Run::WithMemory(run) => run(problem, data, options, monitor, memory),
+        }
     }
 }
 

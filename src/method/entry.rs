@@ -1,5 +1,7 @@
 //! What a method tells the catalogue about itself.
 
+use std::any::Any;
+
 use super::Options;
 use super::monitor::Monitor;
 use super::settings::{MethodSettings, SettingHelp};
@@ -7,8 +9,15 @@ use super::solution::Outcome;
 use crate::error::Result;
 use crate::problem::{Problem, Structure};
 
-pub(super) type Run =
-    fn(&mut dyn Problem, &Structure, &Options, &mut Monitor<'_>) -> Result<Outcome>;
+type RunAfresh = fn(&mut dyn Problem, &Structure, &Options, &mut Monitor<'_>) -> Result<Outcome>;
+type RunWithMemory =
+    fn(&mut dyn Problem, &Structure, &Options, &mut Monitor<'_>, &mut Memory) -> Result<Outcome>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Run {
+    Afresh(RunAfresh),
+    WithMemory(RunWithMemory),
+}
 
 pub(super) struct Entry {
     pub name: &'static str,
@@ -25,8 +34,21 @@ impl Entry {
     pub const fn new<S: MethodSettings>(
         name: &'static str,
         summary: &'static str,
-        run: Run,
+        run: RunAfresh,
     ) -> Self {
+        Self::of::<S>(name, summary, Run::Afresh(run))
+    }
+
+    /// The same, for one that keeps its work space between solves.
+    pub const fn with_memory<S: MethodSettings>(
+        name: &'static str,
+        summary: &'static str,
+        run: RunWithMemory,
+    ) -> Self {
+        Self::of::<S>(name, summary, Run::WithMemory(run))
+    }
+
+    const fn of<S: MethodSettings>(name: &'static str, summary: &'static str, run: Run) -> Self {
         Self {
             name,
             summary,
@@ -35,5 +57,20 @@ impl Entry {
             prepare: || Ok(()),
             run,
         }
+    }
+}
+
+/// What a method keeps from one solve to the next. It is emptied when sizes or patterns change.
+#[derive(Default)]
+pub(super) struct Memory(Option<Box<dyn Any + Send>>);
+
+impl Memory {
+    /// What was kept, if it has this type.
+    pub fn take<T: Any>(&mut self) -> Option<T> {
+        self.0.take()?.downcast().ok().map(|kept| *kept)
+    }
+
+    pub fn keep(&mut self, value: impl Any + Send) {
+        self.0 = Some(Box::new(value));
     }
 }

@@ -100,6 +100,18 @@ impl Problem for Metered<'_> {
         self.inner.constraint_is_linear(index)
     }
 
+    fn objective_scaling(&self) -> Option<f64> {
+        self.inner.objective_scaling()
+    }
+
+    fn variable_scaling(&self, index: usize) -> Option<f64> {
+        self.inner.variable_scaling(index)
+    }
+
+    fn constraint_scaling(&self, index: usize) -> Option<f64> {
+        self.inner.constraint_scaling(index)
+    }
+
     fn variable_name(&self, index: usize) -> Option<String> {
         self.inner.variable_name(index)
     }

@@ -1,11 +1,12 @@
 //! A method's link to the outside: the observer, and the limits on iterations and time.
 
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::{Iteration, Observer, Options, Status};
 
 pub(crate) struct Monitor<'a> {
-    observer: &'a mut dyn Observer,
+    observer: Option<&'a mut dyn Observer>,
     max_iterations: usize,
     time_limit: Option<Duration>,
     started: Instant,
@@ -14,7 +15,11 @@ pub(crate) struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(observer: &'a mut dyn Observer, options: &Options, objective_sign: f64) -> Self {
+    pub fn new(
+        observer: Option<&'a mut dyn Observer>,
+        options: &Options,
+        objective_sign: f64,
+    ) -> Self {
         Self {
             observer,
             max_iterations: options.max_iterations,
@@ -28,9 +33,24 @@ impl<'a> Monitor<'a> {
     #[must_use]
     pub fn report(&mut self, mut iteration: Iteration<'_>) -> Option<Status> {
         iteration.objective *= self.objective_sign;
-        if self.observer.iteration(&iteration).is_break() {
-            Some(Status::Interrupted)
-        } else if iteration.number >= self.max_iterations {
+        match (self.observer.as_mut()).map(|observer| observer.iteration(&iteration)) {
+            Some(ControlFlow::Break(())) => Some(Status::Interrupted),
+            _ => self.limit(iteration.number),
+        }
+    }
+
+    /// Without an observer, a method may call [`limit`](Self::limit) and save a report's work.
+    pub fn is_observed(&self) -> bool {
+        self.observer.is_some()
+    }
+
+    pub fn objective_sign(&self) -> f64 {
+        self.objective_sign
+    }
+
+    /// The limit that has been reached after this many iterations, if any.
+    pub fn limit(&self, iterations: usize) -> Option<Status> {
+        if iterations >= self.max_iterations {
             Some(Status::IterationLimit)
         } else if self.is_out_of_time() {
             Some(Status::TimeLimit)
@@ -40,7 +60,9 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn note(&mut self, text: &str) {
-        self.observer.note(text);
+        if let Some(observer) = &mut self.observer {
+            observer.note(text);
+        }
     }
 
     pub fn is_out_of_time(&self) -> bool {

@@ -46,6 +46,11 @@ pub struct Iteration<'a> {
     pub kind: StepKind,
     /// The current point. Empty while the method works on a presolved problem.
     pub x: &'a [f64],
+    /// The constraint multipliers, as in a [`Solution`](crate::Solution). Only `arc` and `line`
+    /// give them, and with other methods this is empty.
+    pub y: &'a [f64],
+    /// The bound multipliers, likewise. That of a fixed variable is 0 until the end.
+    pub z: &'a [f64],
 }
 
 /// The path that a step followed.

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::{Method, Solution};
+use super::{Method, SOLVED_VIOLATION, Solution};
 use crate::error::{Error, Result};
+use crate::linalg::vector::all_finite;
 
 /// What the caller chooses about a solve. Start from `Options::default()` and assign fields.
 #[derive(Clone, Debug)]
@@ -19,6 +20,12 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// Threads for large factorisations. Default: 1.
     pub threads: usize,
+    /// The largest violation, in the problem's own units, at which `arc` and `line` may stop. A row
+    /// is also allowed the rounding of its own terms. Default: 1e-4.
+    pub constraint_tolerance: f64,
+    /// Whether `arc` and `line` use the factors that [`Problem`](crate::Problem)'s `*_scaling`
+    /// methods give. Default: true.
+    pub user_scaling: bool,
     pub(crate) settings: Vec<(String, String)>,
     pub(crate) warm_start: Option<WarmStart>,
 }
@@ -26,9 +33,33 @@ pub struct Options {
 /// A primal-dual point to start from, with the signs of a [`Solution`].
 #[derive(Clone, Debug)]
 pub(crate) struct WarmStart {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-    pub z: Vec<f64>,
+    pub x: Option<Vec<f64>>,
+    pub y: Option<Vec<f64>>,
+    pub z: Option<Vec<f64>>,
+}
+
+impl WarmStart {
+    /// With x alone, a start is just another guess.
+    pub fn has_multipliers(&self) -> bool {
+        self.y.is_some() || self.z.is_some()
+    }
+
+    pub fn check(&self, n: usize, m: usize) -> Result<()> {
+        for (name, part, size) in [("x", &self.x, n), ("y", &self.y, m), ("z", &self.z, n)] {
+            let fault = match part {
+                Some(part) if part.len() != size => {
+                    format!(
+                        "has {} entries in {name}, but n = {n} and m = {m}",
+                        part.len()
+                    )
+                }
+                Some(part) if !all_finite(part) => format!("holds NaN or infinity in {name}"),
+                _ => continue,
+            };
+            return Err(Error::InvalidOption(format!("the warm start {fault}")));
+        }
+        Ok(())
+    }
 }
 
 impl Default for Options {
@@ -39,6 +70,8 @@ impl Default for Options {
             max_iterations: 3000,
             time_limit: None,
             threads: 1,
+            constraint_tolerance: SOLVED_VIOLATION,
+            user_scaling: true,
             settings: Vec::new(),
             warm_start: None,
         }
@@ -57,11 +90,26 @@ impl Options {
     /// Starts from the solution of a problem of the same size. `arc` and `line` use x, y and z,
     /// the LP methods choose their own start, and the other methods use x.
     pub fn warm_start(&mut self, solution: &Solution) -> &mut Self {
-        self.warm_start = Some(WarmStart {
-            x: solution.x.clone(),
-            y: solution.y.clone(),
-            z: solution.z.clone(),
-        });
+        self.warm_start_from(Some(&solution.x), Some(&solution.y), Some(&solution.z))
+    }
+
+    /// The same from plain vectors, with the sizes and signs of a [`Solution`]'s. Without `x` the
+    /// problem's own start is used, and missing multipliers are estimated. With `x` alone the run
+    /// is a cold one from that point.
+    pub fn warm_start_from(
+        &mut self,
+        x: Option<&[f64]>,
+        y: Option<&[f64]>,
+        z: Option<&[f64]>,
+    ) -> &mut Self {
+        let [x, y, z] = [x, y, z].map(|part| part.map(<[f64]>::to_vec));
+        self.warm_start = Some(WarmStart { x, y, z });
+        self
+    }
+
+    /// Forgets a warm start.
+    pub fn cold_start(&mut self) -> &mut Self {
+        self.warm_start = None;
         self
     }
 
@@ -69,6 +117,11 @@ impl Options {
     pub(crate) fn validate(&self) -> Result<()> {
         if !(self.tolerance > 0.0 && self.tolerance.is_finite()) {
             let message = format!("the tolerance must be positive, not {}", self.tolerance);
+            return Err(Error::InvalidOption(message));
+        }
+        if self.constraint_tolerance.is_nan() || self.constraint_tolerance <= 0.0 {
+            let given = self.constraint_tolerance;
+            let message = format!("the constraint tolerance must be positive, not {given}");
             return Err(Error::InvalidOption(message));
         }
         if self.threads == 0 {

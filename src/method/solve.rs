@@ -1,24 +1,23 @@
 //! The entry point: checks the input, runs a method, and measures the point that it returns.
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
+use std::fmt;
 
+use super::entry::Memory;
 use super::metered::Metered;
 use super::monitor::Monitor;
 use super::solution::{Outcome, TimeSplit};
-use super::{Iteration, Observer, Options, Solution, Status};
-use crate::error::{Error, Result};
+use super::{Method, Observer, Options, Solution, Status};
+use crate::error::Result;
 use crate::problem::{Problem, Residuals, Structure};
 
-/// Solves a problem.
+/// Solves a problem once. For a series of solves, keep a [`Solver`].
 ///
 /// # Errors
 /// If the options or the problem's description are invalid, or the method does not handle this
 /// class of problem. A solve that fails is no error: see [`Solution::status`].
 pub fn solve(problem: &mut dyn Problem, options: &Options) -> Result<Solution> {
-    solve_observed(problem, options, &mut |_: &Iteration<'_>| {
-        ControlFlow::Continue(())
-    })
+    Solver::new().solve(problem, options)
 }
 
 /// Solves a problem, and reports each iteration to an observer that may stop the run.
@@ -30,22 +29,103 @@ pub fn solve_observed(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Solution> {
-    options.validate()?;
-    options.method.prepare()?;
-    let mut problem = Metered::new(problem);
-    let sign = problem.sign;
-    let mut monitor = Monitor::new(observer, options, sign);
-    let mut data = Structure::of(&problem)?;
-    let options = apply_warm_start(options, &mut data, sign)?;
-    let method = options.method.resolve(&data);
-    let outcome = match data.crossed_bounds(&problem) {
-        Some(message) => Outcome::at_start(&data, Status::Infeasible, message),
-        None => method.run(&mut problem, &data, &options, &mut monitor)?,
-    };
-    let (seconds, evaluations) = (monitor.elapsed().as_secs_f64(), problem.evaluations);
+    Solver::new().solve_observed(problem, options, observer)
+}
 
-    let residuals = Residuals::at(&mut problem, &data, &outcome.x, &outcome.y, &outcome.z);
-    Ok(Solution {
+/// Solves one problem after another, and sets up only when it must.
+///
+/// The first solve by `arc` or `line` analyses the matrix and allocates the work space. Later ones
+/// reuse both, whatever the bounds, data, start and options, until the sizes, the patterns or the
+/// set of fixed variables or of unbounded constraints change. The result is always the one that a
+/// new `Solver` gives: to start from an earlier solution, use [`Options::warm_start`].
+///
+/// ```
+/// use arcnlp::{LoadOptions, Options, Solver};
+///
+/// let mut model = arcnlp::load("HS100", &LoadOptions::default())?;
+/// let (mut solver, mut options) = (Solver::new(), Options::default());
+/// let first = solver.solve(&mut model, &options)?;
+/// let second = solver.solve(&mut model, options.warm_start(&first))?;
+/// assert!(second.iterations < first.iterations);
+/// # Ok::<(), arcnlp::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Solver {
+    data: Structure,
+    memory: Memory,
+}
+
+impl Solver {
+    /// A solver that is set up by its first solve.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Solves a problem.
+    ///
+    /// # Errors
+    /// As for [`solve`].
+    pub fn solve(&mut self, problem: &mut dyn Problem, options: &Options) -> Result<Solution> {
+        self.run(problem, options, None)
+    }
+
+    /// Solves a problem, and reports each iteration to an observer that may stop the run.
+    ///
+    /// # Errors
+    /// As for [`solve`].
+    pub fn solve_observed(
+        &mut self,
+        problem: &mut dyn Problem,
+        options: &Options,
+        observer: &mut dyn Observer,
+    ) -> Result<Solution> {
+        self.run(problem, options, Some(observer))
+    }
+
+    fn run<'a>(
+        &mut self,
+        problem: &mut dyn Problem,
+        options: &Options,
+        observer: Option<&'a mut (dyn Observer + 'a)>,
+    ) -> Result<Solution> {
+        options.validate()?;
+        options.method.prepare()?;
+        let mut problem = Metered::new(problem);
+        let mut monitor = Monitor::new(observer, options, problem.sign);
+        // What was kept goes if the patterns change, and also if a callback panics or errs.
+        let (data, mut memory) = (&mut self.data, std::mem::take(&mut self.memory));
+        if data.update(&problem)? {
+            memory = Memory::default();
+        }
+        let options = apply_warm_start(options, data, problem.sign)?;
+        let method = options.method.resolve(data);
+        let outcome = match data.crossed_bounds(&problem) {
+            Some(message) => Outcome::at_start(data, Status::Infeasible, message),
+            None => method.run(&mut problem, data, &options, &mut monitor, &mut memory)?,
+        };
+        self.memory = memory;
+        let seconds = monitor.elapsed().as_secs_f64();
+        Ok(measure(&mut problem, data, method, outcome, seconds))
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Solver").finish_non_exhaustive()
+    }
+}
+
+/// The residuals come from the returned point alone, so that no method marks its own work.
+fn measure(
+    problem: &mut Metered<'_>,
+    data: &Structure,
+    method: Method,
+    outcome: Outcome,
+    seconds: f64,
+) -> Solution {
+    let (sign, evaluations) = (problem.sign, problem.evaluations);
+    let residuals = Residuals::at(problem, data, &outcome.x, &outcome.y, &outcome.z);
+    Solution {
         status: outcome.status,
         message: outcome.message,
         method,
@@ -71,7 +151,7 @@ pub fn solve_observed(
             factorization: outcome.work.factorization.as_secs_f64(),
             solves: outcome.work.solves.as_secs_f64(),
         },
-    })
+    }
 }
 
 /// Moves the start to the warm point, and gives its multipliers the signs of a minimisation.
@@ -80,30 +160,21 @@ fn apply_warm_start<'a>(
     data: &mut Structure,
     sign: f64,
 ) -> Result<Cow<'a, Options>> {
-    let Some(mut warm) = options.warm_start.clone() else {
-        return Ok(Cow::Borrowed(options));
+    let mut options = Cow::Borrowed(options);
+    let Some(warm) = &options.warm_start else {
+        return Ok(options);
     };
-    let (n, m) = (data.n, data.m);
-    if (warm.x.len(), warm.y.len(), warm.z.len()) != (n, m, n) {
-        let (x, y, z) = (warm.x.len(), warm.y.len(), warm.z.len());
-        return Err(Error::InvalidOption(format!(
-            "the warm start has {x}, {y} and {z} entries in x, y and z, but n = {n} and m = {m}"
-        )));
+    warm.check(data.n, data.m)?;
+    if let Some(x) = &warm.x {
+        data.start.copy_from_slice(x);
     }
-    if ![&warm.x, &warm.y, &warm.z]
-        .into_iter()
-        .flatten()
-        .all(|value| value.is_finite())
+    if sign < 0.0
+        && let Some(warm) = &mut options.to_mut().warm_start
     {
-        return Err(Error::InvalidOption(
-            "the warm start holds NaN or infinity".to_owned(),
-        ));
+        let multipliers = [&mut warm.y, &mut warm.z].into_iter().flatten().flatten();
+        multipliers.for_each(|value| *value = -*value);
     }
-    data.start.copy_from_slice(&warm.x);
-    (warm.y, warm.z) = (signed(warm.y, sign), signed(warm.z, sign));
-    let mut options = options.clone();
-    options.warm_start = Some(warm);
-    Ok(Cow::Owned(options))
+    Ok(options)
 }
 
 fn signed(mut values: Vec<f64>, sign: f64) -> Vec<f64> {

@@ -1,13 +1,15 @@
 //! The [`Problem`] trait, and views of a problem.
 
+mod layout;
 mod linear;
 mod residuals;
 mod standard;
 mod structure;
 
+pub(crate) use layout::{Bound, Layout};
 pub(crate) use linear::LinearData;
 pub(crate) use residuals::Residuals;
-pub(crate) use standard::{Bound, StandardForm};
+pub(crate) use standard::StandardForm;
 pub(crate) use structure::Structure;
 
 /// Minimise f(x) subject to cl ≤ c(x) ≤ cu and xl ≤ x ≤ xu.
@@ -64,6 +66,21 @@ pub trait Problem {
     /// Whether a constraint is known to be linear. This saves work; `false` is always safe.
     fn constraint_is_linear(&self, _index: usize) -> bool {
         false
+    }
+
+    /// A positive factor that brings the objective to a size near 1, if the model knows one.
+    fn objective_scaling(&self) -> Option<f64> {
+        None
+    }
+
+    /// A positive factor that brings a variable to a size near 1, if the model knows one.
+    fn variable_scaling(&self, _index: usize) -> Option<f64> {
+        None
+    }
+
+    /// A positive factor that brings a constraint's terms to a size near 1, if the model knows one.
+    fn constraint_scaling(&self, _index: usize) -> Option<f64> {
+        None
     }
 
     /// A variable's name, for messages.

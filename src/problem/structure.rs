@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 const INFINITE_BOUND: f64 = 1e20;
 
 /// The fixed data of a problem. Absent bounds are infinite.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Structure {
     pub n: usize,
     pub m: usize,
@@ -24,11 +24,21 @@ pub(crate) struct Structure {
 
 impl Structure {
     pub fn of(problem: &dyn Problem) -> Result<Self> {
+        let mut structure = Self::default();
+        structure.update(problem)?;
+        Ok(structure)
+    }
+
+    /// Reads a problem into the same buffers. True if the sizes or patterns differ from before.
+    pub fn update(&mut self, problem: &dyn Problem) -> Result<bool> {
         let (n, m) = (problem.variable_count(), problem.constraint_count());
-        let (x_lower, x_upper) = bounds(n, |lower, upper| problem.variable_bounds(lower, upper));
-        let (c_lower, c_upper) = bounds(m, |lower, upper| problem.constraint_bounds(lower, upper));
-        let mut start = vec![0.0; n];
-        problem.start(&mut start);
+        let variables = |lower: &mut _, upper: &mut _| problem.variable_bounds(lower, upper);
+        read_bounds(n, &mut self.x_lower, &mut self.x_upper, variables);
+        let constraints = |lower: &mut _, upper: &mut _| problem.constraint_bounds(lower, upper);
+        read_bounds(m, &mut self.c_lower, &mut self.c_upper, constraints);
+        self.start.clear();
+        self.start.resize(n, 0.0);
+        problem.start(&mut self.start);
         let mut hessian = problem.hessian_pattern();
         for (row, column) in &mut hessian {
             if row < column {
@@ -36,20 +46,11 @@ impl Structure {
             }
         }
         let jacobian = problem.jacobian_pattern();
-        let structure = Self {
-            n,
-            m,
-            x_lower,
-            x_upper,
-            c_lower,
-            c_upper,
-            start,
-            jacobian,
-            hessian,
-        };
-        match structure.fault(problem) {
+        let is_new = (n, m, &jacobian, &hessian) != (self.n, self.m, &self.jacobian, &self.hessian);
+        (self.n, self.m, self.jacobian, self.hessian) = (n, m, jacobian, hessian);
+        match self.fault(problem) {
             Some(fault) => Err(Error::InvalidProblem(fault)),
-            None => Ok(structure),
+            None => Ok(is_new),
         }
     }
 
@@ -94,11 +95,21 @@ impl Structure {
     }
 }
 
-fn bounds(count: usize, fill: impl FnOnce(&mut [f64], &mut [f64])) -> (Vec<f64>, Vec<f64>) {
-    let mut lower = vec![f64::NEG_INFINITY; count];
-    let mut upper = vec![f64::INFINITY; count];
-    fill(&mut lower, &mut upper);
-    for (lower, upper) in lower.iter_mut().zip(&mut upper) {
+fn read_bounds(
+    count: usize,
+    lower: &mut Vec<f64>,
+    upper: &mut Vec<f64>,
+    fill: impl FnOnce(&mut [f64], &mut [f64]),
+) {
+    for (side, absent) in [
+        (&mut *lower, f64::NEG_INFINITY),
+        (&mut *upper, f64::INFINITY),
+    ] {
+        side.clear();
+        side.resize(count, absent);
+    }
+    fill(lower, upper);
+    for (lower, upper) in lower.iter_mut().zip(upper) {
         if *lower <= -INFINITE_BOUND {
             *lower = f64::NEG_INFINITY;
         }
@@ -106,5 +117,4 @@ fn bounds(count: usize, fill: impl FnOnce(&mut [f64], &mut [f64])) -> (Vec<f64>,
             *upper = f64::INFINITY;
         }
     }
-    (lower, upper)
 }

@@ -116,6 +116,18 @@ impl Problem for Model {
         self.problem.constraint_is_linear(index)
     }
 
+    fn objective_scaling(&self) -> Option<f64> {
+        self.problem.objective_scaling()
+    }
+
+    fn variable_scaling(&self, index: usize) -> Option<f64> {
+        self.problem.variable_scaling(index)
+    }
+
+    fn constraint_scaling(&self, index: usize) -> Option<f64> {
+        self.problem.constraint_scaling(index)
+    }
+
     fn variable_name(&self, index: usize) -> Option<String> {
         self.problem.variable_name(index)
     }

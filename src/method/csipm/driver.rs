@@ -44,9 +44,9 @@ pub(super) fn solve(
     }
     let mut point = Point::new(&form);
     if !start(&mut form, &mut point) {
-        let message = undefined_function(form.problem, data, &form.x);
+        let message = undefined_function(form.problem, data, &form.layout.x);
         return Ok(Outcome {
-            x: form.x,
+            x: form.layout.x,
             ..Outcome::at_start(data, Status::EvaluationError, message)
         });
     }

@@ -1,15 +1,24 @@
 //! Runs the method, and after a failure runs it once more with another strategy.
 
 use super::driver::{Strategy, attempt};
-
-use super::settings::{BarrierRule, Settings};
-use super::state::{Ending, State};
+use super::ending::Ending;
+use super::iterate::Point;
+use super::parts::Parts;
+use super::settings::{BarrierChoice, Settings};
+use super::switches::Safeguard;
 use crate::error::Result;
+use crate::method::entry::Memory;
 use crate::method::monitor::Monitor;
 use crate::method::settings::MethodSettings;
 use crate::method::solution::{Outcome, SOLVED_VIOLATION};
 use crate::method::{Options, Status};
-use crate::problem::{Problem, StandardForm, Structure};
+use crate::problem::{Layout, Problem, StandardForm, Structure};
+
+/// What one solve leaves for the next one of the same patterns.
+struct Workspace {
+    layout: Layout,
+    parts: Parts,
+}
 
 pub(super) fn solve(
     follows_arcs: bool,
@@ -17,57 +26,88 @@ pub(super) fn solve(
     data: &Structure,
     options: &Options,
     monitor: &mut Monitor<'_>,
+    memory: &mut Memory,
 ) -> Result<Outcome> {
     let settings = Settings::from_pairs(&options.settings)?;
-    let mut state = State::new(StandardForm::new(problem, data), options.threads)?;
-    let form = &state.form;
-    let has_nonlinear_rows = (0..form.rows.len()).any(|row| !form.row_is_linear(row));
-    let first = Strategy {
-        follows_arcs,
-        // Newton's method on too many nonlinear equations has no meaningful multipliers.
-        restores_first: has_nonlinear_rows && form.rows.len() > form.size(),
-
-        is_impatient: settings.retry,
-        settings,
+    let (mut layout, parts) = match memory.take::<Workspace>() {
+        Some(Workspace { layout, parts }) => (layout, Some(parts)),
+        None => (Layout::default(), None),
     };
-    let mut ending = attempt(&mut state, &first, options, monitor);
-    let mut outcome = describe(&mut state, &ending);
-    let may_differ = match ending.status {
+    let has_new_patterns = layout.update(problem, data);
+    let mut parts = Parts::renew(
+        parts.filter(|_| !has_new_patterns),
+        &layout,
+        options.threads,
+    )?;
+    let mut form = StandardForm {
+        problem,
+        data,
+        layout,
+    };
+    let first = first_strategy(&form, settings, follows_arcs);
+    let outcome = run_attempts(&mut form, &mut parts, &first, options, monitor);
+    let layout = form.layout;
+    memory.keep(Workspace { layout, parts });
+    Ok(outcome)
+}
+
+fn run_attempts(
+    form: &mut StandardForm<'_>,
+    parts: &mut Parts,
+    first: &Strategy,
+    options: &Options,
+    monitor: &mut Monitor<'_>,
+) -> Outcome {
+    let ending = attempt(form, parts, first, options, monitor);
+    let mut outcome = describe(form, &parts.iterate.point, ending);
+    let may_differ = match outcome.status {
         Status::NumericalFailure => true,
         // Linear constraints have no local minimum of the violation but the global one.
-        Status::Infeasible => has_nonlinear_rows,
+        Status::Infeasible => has_nonlinear_rows(form),
         _ => false,
     };
-    if may_differ && first.settings.retry && state.last.number < options.max_iterations {
-        let rank = standing(&state);
-        monitor.note(&format!(
-            "{}; trying another strategy",
-            ending.message.as_deref().unwrap_or_default()
-        ));
-        ending = attempt(&mut state, &second_strategy(&first), options, monitor);
+    let has_time = parts.iterate.number < options.max_iterations;
+    if may_differ && first.settings.retry && has_time && Safeguard::Retry.acts() {
+        let rank = standing(form, &parts.iterate.point);
+        let cause = outcome.message.as_deref().unwrap_or_default();
+        monitor.note(&format!("{cause}; trying another strategy"));
+        let ending = attempt(form, parts, &second_strategy(first), options, monitor);
         let is_limit = matches!(ending.status, Status::IterationLimit | Status::TimeLimit);
         if ending.status.is_converged()
             || matches!(ending.status, Status::Unbounded | Status::Interrupted)
-            || standing(&state) < rank
+            || standing(form, &parts.iterate.point) < rank
         {
-            outcome = describe(&mut state, &ending);
+            outcome = describe(form, &parts.iterate.point, ending);
         } else if is_limit && outcome.status == Status::NumericalFailure {
             (outcome.status, outcome.message) = (ending.status, None);
         }
     }
-    Ok(Outcome {
-        iterations: state.last.number,
-        work: state.newton.solver.work,
-        ..outcome
-    })
+    (outcome.iterations, outcome.work) = (parts.iterate.number, parts.kkt.solver.work);
+    outcome
+}
+
+fn has_nonlinear_rows(form: &StandardForm<'_>) -> bool {
+    (0..form.rows.len()).any(|row| !form.row_is_linear(row))
+}
+
+fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: bool) -> Strategy {
+    Strategy {
+        follows_arcs,
+        // Newton's method on too many nonlinear equations has no meaningful multipliers.
+        restores_first: form.rows.len() > form.size()
+            && has_nonlinear_rows(form)
+            && Safeguard::RestoreFirst.acts(),
+        is_impatient: settings.retry,
+        settings,
+    }
 }
 
 /// Whether a hard problem is solved depends much on the path, so this one differs in all it can.
 fn second_strategy(first: &Strategy) -> Strategy {
     let mut second = first.clone();
     second.settings.barrier = match first.settings.barrier {
-        BarrierRule::Adaptive => BarrierRule::Monotone,
-        BarrierRule::Monotone => BarrierRule::Adaptive,
+        BarrierChoice::Adaptive => BarrierChoice::Monotone,
+        BarrierChoice::Monotone => BarrierChoice::Adaptive,
     };
     second.restores_first = !first.restores_first;
     second.is_impatient = false;
@@ -76,31 +116,24 @@ fn second_strategy(first: &Strategy) -> Strategy {
 }
 
 /// Orders the ends of failed attempts: the least violation, then the least objective.
-fn standing(state: &State<'_>) -> (f64, f64) {
-    let rows = state.point.c.iter().zip(&state.form.row_scales);
-    let violation = rows
-        .map(|(c, scale)| (c / scale).powi(2))
-        .sum::<f64>()
-        .sqrt();
+fn standing(layout: &Layout, point: &Point) -> (f64, f64) {
+    let rows = point.c.iter().zip(&layout.row_scales);
+    let squares: f64 = rows.map(|(c, scale)| (c / scale).powi(2)).sum();
     // Single precision keeps two visits to one local minimum level.
     (
-        f64::from(violation.max(SOLVED_VIOLATION) as f32),
-        state.point.objective / state.form.objective_scale,
+        f64::from(squares.sqrt().max(SOLVED_VIOLATION) as f32),
+        point.objective / layout.objective_scale,
     )
 }
 
-fn describe(state: &mut State<'_>, ending: &Ending) -> Outcome {
-    let [x, y, z] = state
-        .form
-        .user_solution(&state.point.w, &state.point.y, &state.point.z);
+fn describe(form: &mut StandardForm<'_>, point: &Point, ending: Ending) -> Outcome {
+    let [x, y, z] = form.user_solution(&point.w, &point.y, &point.z);
     Outcome {
         status: ending.status,
-        message: ending.message.clone(),
+        message: ending.message,
         x,
         y,
         z,
-        iterations: state.last.number,
-        work: state.newton.solver.work,
         ..Outcome::default()
     }
 }

@@ -1,40 +1,41 @@
 //! `arc` and `line`: the filter interior-point method of Wächter and Biegler (2006), with the
 //! adaptive barrier update of Nocedal, Wächter and Waltz (2009), and with steps along an arc.
+//!
+//! Steps, equations and sections are those of the first paper. `driver` is the place to start.
 
-mod acceptance;
-mod arc;
 mod attempts;
 mod barrier;
-mod curvature;
 mod driver;
-mod inertia;
+mod ending;
+mod frontier;
+mod iterate;
+mod kkt;
 mod multipliers;
-mod newton;
-mod point;
-mod progress;
-mod quality;
+mod parts;
+mod report;
 mod restoration;
-mod saddle;
+mod safeguards;
 mod search;
 mod settings;
-mod snapshot;
 mod start;
-mod state;
-mod step;
-mod termination;
-mod watchdog;
+mod stopping;
+mod switches;
 
 use super::entry::Entry;
 use settings::Settings;
 
-pub(super) const ARC: Entry = Entry::new::<Settings>(
+pub(super) const ARC: Entry = Entry::with_memory::<Settings>(
     "arc",
     "a filter interior-point method that steps along arcs",
-    |problem, data, options, monitor| attempts::solve(true, problem, data, options, monitor),
+    |problem, data, options, monitor, memory| {
+        attempts::solve(true, problem, data, options, monitor, memory)
+    },
 );
 
-pub(super) const LINE: Entry = Entry::new::<Settings>(
+pub(super) const LINE: Entry = Entry::with_memory::<Settings>(
     "line",
     "the same method with straight steps only",
-    |problem, data, options, monitor| attempts::solve(false, problem, data, options, monitor),
+    |problem, data, options, monitor, memory| {
+        attempts::solve(false, problem, data, options, monitor, memory)
+    },
 );

@@ -5,7 +5,7 @@ use crate::method::settings::{choice, settings};
 settings! {
     struct Settings {
         /// How the barrier parameter falls: adaptive or monotone.
-        barrier: BarrierRule = BarrierRule::Adaptive,
+        barrier: BarrierChoice = BarrierChoice::Adaptive,
         /// The first barrier parameter of the monotone rule.
         initial_barrier: f64 = 0.1 => 1e-20..=1e20,
         /// The most corrections of one arc. With auto, a count of work decides.
@@ -24,7 +24,7 @@ settings! {
 }
 
 choice! {
-    enum BarrierRule {
+    enum BarrierChoice {
         Adaptive = "adaptive",
         Monotone = "monotone",
     }

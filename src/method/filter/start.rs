@@ -1,32 +1,28 @@
-//! The first point: scaling, slacks and multipliers.
+//! Step A-1: the first point, with its scaling, slacks and multipliers (sections 3.6 and 3.8).
 
-use super::multipliers;
+use super::ending::Ending;
+use super::iterate::Point;
 use super::settings::Settings;
-use super::state::{Ending, State};
-
+use crate::method::Status;
 use crate::method::options::WarmStart;
 use crate::method::start::{push_inside, undefined_function};
-use crate::method::{Iteration, Status};
+use crate::problem::{Layout, StandardForm};
 
+/// g_max of section 3.8.
 const LARGEST_GRADIENT: f64 = 100.0;
-
 /// A warm start stays this close to its bounds, and its multipliers this close to zero.
 const WARM_PUSH: f64 = 1e-6;
 
-pub(super) fn initialize(
-    state: &mut State<'_>,
+/// Sets w and the gaps, and evaluates there.
+pub(super) fn place(
+    form: &mut StandardForm<'_>,
+    point: &mut Point,
     settings: &Settings,
-    warm: Option<&WarmStart>,
+    is_warm: bool,
 ) -> Result<(), Ending> {
-    let push = if warm.is_some() {
-        WARM_PUSH.min(settings.bound_push)
-    } else {
-        settings.bound_push
-    };
-    let (form, point) = (&mut state.form, &mut state.point);
-    state.last = Iteration {
-        number: state.last.number,
-        ..Iteration::default()
+    let push = match is_warm {
+        true => WARM_PUSH.min(settings.bound_push),
+        false => settings.bound_push,
     };
     form.remove_scaling();
     point.w.fill(0.0);
@@ -34,29 +30,22 @@ pub(super) fn initialize(
     point.z.fill(0.0);
     point.gaps.fill(1.0);
     for (k, &i) in form.variables.iter().enumerate() {
-        point.w[k] = push_inside(
-            form.data.start[i as usize],
-            form.lower[k],
-            form.upper[k],
-            push,
-        );
+        let given = form.data.start[i as usize];
+        point.w[k] = push_inside(given, form.lower[k], form.upper[k], push);
     }
     if !(point.evaluate(form) && point.differentiate(form)) {
-        let message = undefined_function(form.problem, form.data, &form.x);
-        return Err(Ending::because(Status::EvaluationError, message));
+        return Err(undefined(form));
     }
     let largest = if settings.scaling {
         LARGEST_GRADIENT
     } else {
         f64::INFINITY
     };
-    form.rescale(&mut point.gradient, &mut point.jacobian, largest);
+    (form.layout).rescale(form.data, &mut point.gradient, &mut point.jacobian, largest);
     point.objective *= form.objective_scale;
-    point
-        .c
-        .iter_mut()
-        .zip(&form.row_scales)
-        .for_each(|(c, scale)| *c *= scale);
+    for (c, scale) in point.c.iter_mut().zip(&form.row_scales) {
+        *c *= scale;
+    }
     for (row, slack) in form.slacks() {
         point.w[slack] = push_inside(point.c[row], form.lower[slack], form.upper[slack], push);
         point.c[row] -= point.w[slack];
@@ -69,28 +58,32 @@ pub(super) fn initialize(
         *gap = gap.max(least).max(f64::MIN_POSITIVE);
     }
     point.measure(&form.bounds);
-    match warm {
-        Some(warm) => take_multipliers(state, warm),
-        None => {
-            point.z.fill(1.0);
-            multipliers::estimate(state);
-        }
-    }
-    state.refresh();
+    point.z.fill(1.0);
     Ok(())
 }
 
-fn take_multipliers(state: &mut State<'_>, warm: &WarmStart) {
-    let (form, point) = (&state.form, &mut state.point);
-    for (row, y) in point.y.iter_mut().enumerate() {
-        *y = warm.y[form.rows[row] as usize] * form.objective_scale / form.row_scales[row];
+/// Names the function that has no value or derivative at the last evaluation.
+pub(super) fn undefined(form: &mut StandardForm<'_>) -> Ending {
+    let message = undefined_function(form.problem, form.data, &form.layout.x);
+    Ending::because(Status::EvaluationError, message)
+}
+
+/// Takes the multipliers that are given. The bounds of the slacks get theirs from y.
+pub(super) fn take_multipliers(layout: &Layout, point: &mut Point, warm: &WarmStart) {
+    if let Some(given) = &warm.y {
+        for (row, y) in point.y.iter_mut().enumerate() {
+            *y = given[layout.rows[row] as usize] * layout.objective_scale / layout.row_scales[row];
+        }
     }
-    for (k, bound) in form.bounds.iter().enumerate() {
+    for (k, bound) in layout.bounds.iter().enumerate() {
         let index = bound.index as usize;
-        let multiplier = match index.checked_sub(form.variables.len()) {
-            None => warm.z[form.variables[index] as usize] * form.objective_scale,
-            Some(slack) => -point.y[form.slack_rows[slack] as usize],
+        let multiplier = match index.checked_sub(layout.variables.len()) {
+            None => (warm.z.as_ref())
+                .map(|z| z[layout.variables[index] as usize] * layout.objective_scale),
+            Some(slack) => (warm.y.as_ref()).map(|_| -point.y[layout.slack_rows[slack] as usize]),
         };
-        point.z[k] = (bound.sign * multiplier).max(WARM_PUSH / point.gaps[k].max(1.0));
+        if let Some(multiplier) = multiplier {
+            point.z[k] = (bound.sign * multiplier).max(WARM_PUSH / point.gaps[k].max(1.0));
+        }
     }
 }

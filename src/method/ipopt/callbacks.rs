@@ -212,6 +212,7 @@ pub(super) unsafe extern "C" fn intermediate(
             trials: trials as usize,
             kind,
             x: &exchange.x,
+            ..Iteration::default()
         });
         exchange.stopped = match verdict {
             Some(Status::Interrupted) => verdict,

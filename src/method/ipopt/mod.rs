@@ -7,7 +7,6 @@ mod settings;
 mod warm_up;
 
 use std::ffi::c_int;
-use std::ops::ControlFlow;
 use std::sync::Once;
 
 use callbacks::Exchange;
@@ -15,10 +14,10 @@ use instance::{Instance, Point};
 use library::Library;
 use warm_up::WarmUp;
 
-use super::entry::Entry;
+use super::entry::{Entry, Run};
 use super::monitor::Monitor;
 use super::solution::Outcome;
-use super::{Iteration, Options, Status};
+use super::{Options, Status};
 use crate::error::{Error, Result};
 use crate::linalg::Work;
 use crate::problem::{Problem, Structure};
@@ -29,7 +28,7 @@ pub(super) const IPOPT: Entry = Entry {
     settings: Vec::new,
     check_settings,
     prepare,
-    run,
+    run: Run::Afresh(run),
 };
 
 /// The library that would be used.
@@ -66,8 +65,7 @@ fn try_out(pairs: &[(String, String)]) -> Result<Instance> {
         settings: pairs.to_vec(),
         ..Options::default()
     };
-    let mut observer = |_: &Iteration<'_>| ControlFlow::Continue(());
-    let mut monitor = Monitor::new(&mut observer, &options, 1.0);
+    let mut monitor = Monitor::new(None, &options, 1.0);
     let data = Structure::of(&WarmUp)?;
     let mut instance = configure(&data, &options, &monitor)?;
     solve(&mut instance, &mut WarmUp, &data, &options, &mut monitor)?;

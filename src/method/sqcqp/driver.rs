@@ -105,7 +105,7 @@ impl Driver<'_, '_> {
         let Driver { form, point, .. } = self;
         if !(point.is_finite() && self.model.differentiate(form, &point.x)) {
             let standard = &mut form.standard;
-            let message = undefined_function(standard.problem, standard.data, &standard.x);
+            let message = undefined_function(standard.problem, standard.data, &standard.layout.x);
             return Err(Stop::because(Status::EvaluationError, &message));
         }
         self.model.update_hessians(form, &point.x, self.monitor)?;

@@ -1,19 +1,17 @@
 //! Each program is built around a known optimum, with the structures that the rules look for.
 
-use std::ops::ControlFlow;
-
 use fastrand::Rng;
 
 use super::*;
 use crate::linalg::Work;
 use crate::linalg::vector::dot;
+use crate::method::Options;
 use crate::method::lp::interior::{Context, minimize};
 use crate::method::lp::path::Path;
 use crate::method::lp::scaling::Scaling;
 use crate::method::lp::settings::Settings;
 use crate::method::monitor::Monitor;
 use crate::method::settings::SettingValue;
-use crate::method::{Iteration, Options};
 
 fn small(rng: &mut Rng) -> f64 {
     f64::from(rng.i8(-3..=3))
@@ -77,12 +75,11 @@ fn check(form: &Form, optimum: f64, rules: Rules, is_careful: bool) -> usize {
     let mut presolver = Presolver::new(form, rules, is_careful);
     assert!(presolver.reduce().is_ok(), "{} {form:?}", rules.show());
     let reduced = presolver.reduced_form();
-    let mut observer = |_: &Iteration<'_>| ControlFlow::Continue(());
     let mut context = Context {
         path: Path::Arc,
         tolerance: 1e-9,
         threads: 1,
-        monitor: &mut Monitor::new(&mut observer, &Options::default(), 1.0),
+        monitor: &mut Monitor::new(None, &Options::default(), 1.0),
         iterations: 0,
         work: Work::default(),
         may_diverge: false,

@@ -1,28 +1,28 @@
 //! Directions, and how far they can be followed before a gap or a multiplier reaches zero.
 
 use crate::linalg::vector::add_scaled;
-use crate::problem::{Bound, StandardForm};
+use crate::problem::{Bound, Layout};
 
 /// A change of (w, y, z). As a residual it holds the dual, primal and complementarity blocks.
-pub(super) struct Step {
+pub(crate) struct Step {
     pub w: Vec<f64>,
     pub y: Vec<f64>,
     pub z: Vec<f64>,
 }
 
 /// w and y move by the primal length, z by the dual one.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Lengths {
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Lengths {
     pub primal: f64,
     pub dual: f64,
 }
 
 impl Step {
-    pub fn zeros(form: &StandardForm<'_>) -> Self {
+    pub fn zeros(layout: &Layout) -> Self {
         Self {
-            w: vec![0.0; form.size()],
-            y: vec![0.0; form.rows.len()],
-            z: vec![0.0; form.bounds.len()],
+            w: vec![0.0; layout.size()],
+            y: vec![0.0; layout.rows.len()],
+            z: vec![0.0; layout.bounds.len()],
         }
     }
 
@@ -56,7 +56,7 @@ impl Lengths {
 
 /// The gaps and multipliers of a point, each of which may lose the share τ of its value.
 #[derive(Clone, Copy)]
-pub(super) struct Room<'a> {
+pub(crate) struct Room<'a> {
     pub bounds: &'a [Bound],
     pub gaps: &'a [f64],
     pub z: &'a [f64],
@@ -64,7 +64,7 @@ pub(super) struct Room<'a> {
 }
 
 impl Room<'_> {
-    /// The fraction-to-the-boundary rule.
+    /// The fraction-to-the-boundary rule, equation (15).
     pub fn on_line(&self, step: &Step) -> Lengths {
         let mut lengths = Lengths::both(1.0);
         for (k, bound) in self.bounds.iter().enumerate() {

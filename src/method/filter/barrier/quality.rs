@@ -2,14 +2,16 @@
 //!
 //! The step for any μ is affine + μ · centring, so two solves serve all candidates.
 
-use super::newton::Accuracy;
-use super::state::State;
-use super::step::Lengths;
+use super::super::iterate::{Iterate, Lengths, Step};
+use super::super::kkt::{Accuracy, Kkt};
 use crate::linalg::vector::{dot, larger};
+use crate::problem::Layout;
 
 /// Limits on μ as a multiple of the mean complementarity.
 const LEAST_SIGMA: f64 = 1e-6;
 const LARGEST_SIGMA: f64 = 100.0;
+/// A look this far below the mean complementarity tells on which side of it to search.
+const JUST_BELOW: f64 = 0.99;
 const SECTIONS: usize = 7;
 
 /// One bound's product gap · z, and the changes of (gap, z) relative to their values.
@@ -27,50 +29,42 @@ impl Pair {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Quality {
+    centring: Step,
     pairs: Vec<Pair>,
     /// The mean squares of the primal and dual residuals.
     residuals: [f64; 2],
-    tau: f64,
 }
 
 impl Quality {
-    /// Returns μ within the limits and leaves its step in `state.step`, or none if a solve fails.
-    pub fn choose(&mut self, state: &mut State<'_>, least: f64, largest: f64) -> Option<f64> {
-        state.set_barrier_residual(0.0);
-        state.solve_for_step().then_some(())?;
-        state.residual.clear();
-        state.set_complementarity(1.0);
-        state.residual.z.fill(-1.0);
-        state.solve_for_spare(Accuracy::Full).then_some(())?;
-        self.load(state);
-
-        let mean = state.point.mean_complementarity();
-        let largest = largest.min(LARGEST_SIGMA * mean).max(least);
-        let least = least.max(LEAST_SIGMA * mean).min(largest);
-        let middle = mean.clamp(least, largest);
-        let quality = |mu: f64| self.predicted_residual(mu);
-        let mu = match largest > middle && quality(0.99 * middle) > quality(middle) {
-            true => golden_section(middle, largest, quality),
-            false => golden_section(least, middle, quality),
-        };
-        state.step.add(Lengths::both(mu), &state.spare);
-        Some(mu)
+    pub fn new(layout: &Layout) -> Self {
+        Self {
+            centring: Step::zeros(layout),
+            pairs: Vec::with_capacity(layout.bounds.len()),
+            residuals: [0.0; 2],
+        }
     }
 
-    fn load(&mut self, state: &State<'_>) {
+    /// Solves for the centring step that goes with an affine one. False if the solve fails.
+    pub fn load(
+        &mut self,
+        layout: &Layout,
+        kkt: &mut Kkt,
+        iterate: &Iterate,
+        affine: &Step,
+    ) -> bool {
+        let point = &iterate.point;
+        kkt.residual.set_centring_residual(layout);
+        if !kkt.solve(layout, point, Accuracy::Full, &mut self.centring) {
+            return false;
+        }
         let mean_square = |values: &[f64]| dot(values, values) / values.len().max(1) as f64;
-        self.residuals = [
-            mean_square(&state.point.c),
-            mean_square(&state.dual_residual),
-        ];
-        self.tau = state.tau;
+        self.residuals = [mean_square(&point.c), mean_square(&iterate.dual_residual)];
         self.pairs.clear();
         self.pairs
-            .extend(state.form.bounds.iter().enumerate().map(|(k, bound)| {
-                let (gap, z) = (state.point.gaps[k], state.point.z[k]);
-                let [affine, centring] = [&state.step, &state.spare]
+            .extend(layout.bounds.iter().enumerate().map(|(k, bound)| {
+                let (gap, z) = (point.gaps[k], point.z[k]);
+                let [affine, centring] = [affine, &self.centring]
                     .map(|step| [bound.change(&step.w) / gap, step.z[k] / z]);
                 Pair {
                     product: gap * z,
@@ -78,15 +72,33 @@ impl Quality {
                     centring,
                 }
             }));
+        true
+    }
+
+    /// The best μ within the limits, at a point with this mean complementarity.
+    pub fn choose(&self, mean: f64, [least, largest]: [f64; 2], tau: f64) -> f64 {
+        let largest = largest.min(LARGEST_SIGMA * mean).max(least);
+        let least = least.max(LEAST_SIGMA * mean).min(largest);
+        let middle = mean.clamp(least, largest);
+        let quality = |mu: f64| self.predicted_residual(mu, tau);
+        match largest > middle && quality(JUST_BELOW * middle) > quality(middle) {
+            true => golden_section(middle, largest, quality),
+            false => golden_section(least, middle, quality),
+        }
+    }
+
+    /// Turns the affine step into the one for μ.
+    pub fn add_centring(&self, mu: f64, step: &mut Step) {
+        step.add(Lengths::both(mu), &self.centring);
     }
 
     /// The mean squares of the primal, dual and complementarity residuals, added up.
-    fn predicted_residual(&self, mu: f64) -> f64 {
-        let steepest = self.pairs.iter().fold([self.tau; 2], |most, pair| {
+    fn predicted_residual(&self, mu: f64, tau: f64) -> f64 {
+        let steepest = self.pairs.iter().fold([tau; 2], |most, pair| {
             let changes = pair.changes(mu);
             [0, 1].map(|side| larger(most[side], -changes[side]))
         });
-        let [primal, dual] = steepest.map(|fall| self.tau / fall);
+        let [primal, dual] = steepest.map(|fall| tau / fall);
         let products = self.pairs.iter().map(|pair| {
             let [gap, z] = pair.changes(mu);
             (pair.product * (1.0 + primal * gap) * (1.0 + dual * z)).powi(2)

@@ -1,16 +1,19 @@
 //! A primal-dual point with the functions' values there.
 
 use super::step::{Lengths, Room, Step};
-use crate::linalg::vector::{all_finite, dot, one_norm};
-use crate::problem::{Bound, StandardForm};
+use crate::linalg::vector::{all_finite, dot, larger, max_norm, one_norm};
+use crate::method::solution::SOLVED_VIOLATION;
+use crate::problem::{Bound, Layout, StandardForm};
 
-/// A variable with one bound costs this times μ per unit of its gap, so that the barrier alone
-/// cannot drive it to infinity.
-pub(super) const DAMPING: f64 = 1e-5;
-/// Each multiplier stays within this factor of μ / gap.
+/// κ_d of section 3.7: a variable with one bound costs this times μ per unit of its gap, so that
+/// the barrier alone cannot drive it to infinity.
+const DAMPING: f64 = 1e-5;
+/// κ_Σ of equation (16): each multiplier stays within this factor of μ / gap.
 const MULTIPLIER_SPREAD: f64 = 1e10;
+/// Below this share of its bound, a gap computed from w has lost too many digits.
+const RESOLVED_GAP: f64 = 1e-6;
 
-pub(super) struct Point {
+pub(crate) struct Point {
     pub w: Vec<f64>,
     /// The distance to each bound. It is kept apart from w, which cannot resolve a small gap
     /// beside a large bound.
@@ -29,8 +32,8 @@ pub(super) struct Point {
 }
 
 impl Point {
-    pub fn zeros(form: &StandardForm<'_>) -> Self {
-        let (size, rows, bounds) = (form.size(), form.rows.len(), form.bounds.len());
+    pub fn zeros(layout: &Layout) -> Self {
+        let (size, rows, bounds) = (layout.size(), layout.rows.len(), layout.bounds.len());
         Self {
             w: vec![0.0; size],
             gaps: vec![0.0; bounds],
@@ -41,7 +44,7 @@ impl Point {
             violation: 0.0,
             barrier: 0.0,
             gradient: vec![0.0; size],
-            jacobian: Vec::with_capacity(form.data.jacobian.len()),
+            jacobian: Vec::with_capacity(layout.jacobian_room()),
             has_derivatives: false,
         }
     }
@@ -66,7 +69,7 @@ impl Point {
             let index = bound.index as usize;
             let carried = (old + lengths.primal * bound.change(&step.w)).max(f64::EPSILON * old);
             *gap = bound.sign * (self.w[index] - bound.value);
-            if *gap <= 1e-6 * bound.value.abs() {
+            if *gap <= RESOLVED_GAP * bound.value.abs() {
                 *gap = carried;
                 self.w[index] = (bound.value + bound.sign * carried)
                     .clamp(form.lower[index], form.upper[index]);
@@ -118,6 +121,23 @@ impl Point {
         dot(&self.gaps, &self.z) / self.z.len().max(1) as f64
     }
 
+    /// The largest |gap · z − μ|.
+    pub fn complementarity(&self, mu: f64) -> f64 {
+        let pairs = self.gaps.iter().zip(&self.z);
+        pairs.fold(0.0, |most, (gap, z)| larger(most, (gap * z - mu).abs()))
+    }
+
+    /// The largest constraint residual in the user's units.
+    pub fn user_violation(&self, layout: &Layout) -> f64 {
+        let rows = self.c.iter().zip(&layout.row_scales);
+        rows.fold(0.0, |most, (c, scale)| larger(most, (c / scale).abs()))
+    }
+
+    /// Whether each scaled row holds to a tolerance, and well enough in the user's units.
+    pub fn is_feasible(&self, layout: &Layout, tolerance: f64) -> bool {
+        max_norm(&self.c) <= tolerance && self.user_violation(layout) <= SOLVED_VIOLATION
+    }
+
     pub fn room<'a>(&'a self, bounds: &'a [Bound], tau: f64) -> Room<'a> {
         Room {
             bounds,
@@ -137,17 +157,17 @@ impl Point {
     }
 
     /// Writes ∇f + Jᵀy − z.
-    pub fn dual_residual(&self, form: &StandardForm<'_>, residual: &mut [f64]) {
+    pub fn dual_residual(&self, layout: &Layout, residual: &mut [f64]) {
         residual.copy_from_slice(&self.gradient);
-        form.add_transposed_product(&self.jacobian, &self.y, residual);
-        for (bound, z) in form.bounds.iter().zip(&self.z) {
+        layout.add_transposed_product(&self.jacobian, &self.y, residual);
+        for (bound, z) in layout.bounds.iter().zip(&self.z) {
             residual[bound.index as usize] -= bound.sign * z;
         }
     }
 }
 
 #[inline]
-pub(super) fn damping(bound: &Bound) -> f64 {
+pub(crate) fn damping(bound: &Bound) -> f64 {
     if bound.alone { DAMPING } else { 0.0 }
 }
 

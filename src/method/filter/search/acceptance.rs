@@ -1,19 +1,33 @@
-//! The filter, and the tests that a trial point must pass (section 2.3).
+//! The filter, and the tests that a trial point must pass (section 2.3, steps ).
 
-use super::point::Point;
-use super::state::State;
+use super::super::frontier::{Frontier, at_most};
+use super::super::iterate::Point;
+use super::super::switches::Safeguard;
 use crate::linalg::vector::dot;
+use crate::problem::Layout;
 
+/// γ_θ and γ_φ of equation (18), and η_φ of equation (20).
 const VIOLATION_MARGIN: f64 = 1e-5;
 const MERIT_MARGIN: f64 = 1e-8;
 const ARMIJO: f64 = 1e-8;
-/// The filter is emptied after blocking this many searches in a row, but only so often.
+/// s_θ and s_φ of equation (19).
+const VIOLATION_POWER: f64 = 1.1;
+const SLOPE_POWER: f64 = 2.3;
+/// θ_min and θ_max, as multiples of max(1, θ at the start).
+const SMALL_VIOLATION: f64 = 1e-4;
+const LARGEST_VIOLATION: f64 = 1e4;
+/// γ_α of equation (23), and a floor where that equation gives 0.
+const LEAST_LENGTH_SHARE: f64 = 0.05;
+const LEAST_LENGTH: f64 = 1e-20;
+/// No step may raise the merit by more than the first times the larger of its size and the second.
+const LARGEST_RISE: (f64, f64) = (1e5, 10.0);
+/// The filter is emptied after blocking this many searches in a row, but only so often (section 3.2).
 const BLOCKED_RUN: usize = 5;
 const MOST_RESETS: usize = 5;
 
 /// The point that a search starts from.
 #[derive(Clone, Copy)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub mu: f64,
     pub violation: f64,
     pub merit: f64,
@@ -24,12 +38,11 @@ pub(super) struct Origin {
 }
 
 impl Origin {
-    pub fn of(state: &State<'_>) -> Self {
-        let (point, step, mu) = (&state.point, &state.step.w, state.mu);
-        let slope = dot(&point.gradient, step) + mu * point.barrier_slope(&state.form.bounds, step);
+    pub fn of(layout: &Layout, point: &Point, step: &[f64], mu: f64) -> Self {
+        let slope = dot(&point.gradient, step) + mu * point.barrier_slope(&layout.bounds, step);
         let switching_length = match slope < 0.0 {
             true if point.violation == 0.0 => 0.0,
-            true => point.violation.powf(1.1) / (-slope).powf(2.3),
+            true => point.violation.powf(VIOLATION_POWER) / (-slope).powf(SLOPE_POWER),
             false => f64::INFINITY,
         };
         Self {
@@ -65,37 +78,7 @@ impl Origin {
     }
 }
 
-/// left ≤ right, up to the rounding error of a number of this size.
-fn at_most(left: f64, right: f64, size: f64) -> bool {
-    left - right <= 10.0 * f64::EPSILON * size.abs()
-}
-
-/// Pairs of (violation, merit) of which none dominates another.
-pub(super) struct Frontier(Vec<(f64, f64)>);
-
-impl Frontier {
-    pub fn new() -> Self {
-        Self(Vec::with_capacity(64))
-    }
-
-    /// Whether no entry dominates the pair.
-    pub fn allows(&self, violation: f64, merit: f64) -> bool {
-        self.0
-            .iter()
-            .all(|entry| violation <= entry.0 || at_most(merit, entry.1, entry.1))
-    }
-
-    pub fn add(&mut self, violation: f64, merit: f64) {
-        self.0.retain(|old| old.0 < violation || old.1 < merit);
-        self.0.push((violation, merit));
-    }
-
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-}
-
-pub(super) struct Filter {
+pub(crate) struct Filter {
     /// Margins included.
     entries: Frontier,
     mu: f64,
@@ -107,16 +90,24 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    pub fn new(first_violation: f64) -> Self {
+    pub fn new() -> Self {
         Self {
             entries: Frontier::new(),
             mu: 0.0,
-            small_violation: 1e-4 * first_violation.max(1.0),
-            largest_violation: 1e4 * first_violation.max(1.0),
+            small_violation: 0.0,
+            largest_violation: f64::INFINITY,
             was_blocking: false,
             blocked_run: 0,
             resets: 0,
         }
+    }
+
+    /// Step A-1.
+    pub fn begin(&mut self, first_violation: f64) {
+        self.small_violation = SMALL_VIOLATION * first_violation.max(1.0);
+        self.largest_violation = LARGEST_VIOLATION * first_violation.max(1.0);
+        self.resets = 0;
+        self.clear();
     }
 
     /// The entries belong to one barrier problem.
@@ -133,7 +124,8 @@ impl Filter {
 
     pub fn accepts(&mut self, origin: &Origin, trial: &Point, length: f64) -> bool {
         let rise = trial.merit(origin.mu) - origin.merit;
-        if trial.violation > self.largest_violation || rise > 1e5 * origin.merit.abs().max(10.0) {
+        let largest_rise = LARGEST_RISE.0 * origin.merit.abs().max(LARGEST_RISE.1);
+        if trial.violation > self.largest_violation || rise > largest_rise {
             return false;
         }
         let is_better = match self.judges_by_merit(origin, length) {
@@ -152,14 +144,17 @@ impl Filter {
         self.entries.allows(trial.violation, trial.merit(self.mu))
     }
 
-    /// Notes an accepted step. Its origin enters the filter unless the merit fell as predicted.
+    /// Step A-7: an accepted step's origin enters the filter unless the merit fell as predicted.
     pub fn record(&mut self, origin: &Origin, trial: &Point, length: f64) {
         self.blocked_run = if std::mem::take(&mut self.was_blocking) {
             self.blocked_run + 1
         } else {
             0
         };
-        if self.blocked_run >= BLOCKED_RUN && self.resets < MOST_RESETS {
+        if self.blocked_run >= BLOCKED_RUN
+            && self.resets < MOST_RESETS
+            && Safeguard::FilterReset.acts()
+        {
             self.resets += 1;
             self.clear();
         }
@@ -197,6 +192,6 @@ impl Filter {
                 length = length.min(origin.switching_length);
             }
         }
-        (0.05 * length).max(1e-20)
+        (LEAST_LENGTH_SHARE * length).max(LEAST_LENGTH)
     }
 }

@@ -1,0 +1,130 @@
+//! Finds a direction of negative curvature with the factors of a shifted matrix, and follows it.
+
+use super::super::iterate::{Iterate, Lengths, Point, Step, Taken};
+use super::inertia::LARGEST_SHIFT;
+use super::{Accuracy, Kkt, Shifts};
+use crate::linalg::vector::{dot, max_norm};
+use crate::method::StepKind;
+use crate::problem::{Layout, StandardForm};
+
+/// The least eigenvalue is bracketed by steps of this factor, and two bisections leave under 3.
+const BRACKET_FACTOR: f64 = 64.0;
+const BISECTIONS: usize = 2;
+const MOST_INVERSE_ITERATIONS: usize = 30;
+/// Inverse iteration stops at this share of the curvature that is known to exist.
+const FOUND_SHARE: f64 = 0.9;
+/// Multiples of the golden ratio, modulo 1 and off centre, are a start that is repeatable and has
+/// none of the problem's symmetries.
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+const OFF_CENTRE: f64 = 0.45;
+/// A step may use this share of a gap, and must gain this share of what the curvature promises.
+const GAP_SHARE: f64 = 0.99;
+const GAIN_SHARE: f64 = 0.5;
+const MOST_TRIALS: usize = 200;
+
+/// dᵀWd < 0, along a direction d that the caller holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NegativeCurvature(f64);
+
+impl NegativeCurvature {
+    /// If the loaded matrix has too many negative eigenvalues under these shifts, writes a
+    /// direction of negative curvature.
+    pub fn find(
+        layout: &Layout,
+        kkt: &mut Kkt,
+        point: &Point,
+        shifts: Shifts,
+        direction: &mut Step,
+    ) -> Option<Self> {
+        let mut is_enough = |primal: f64| {
+            kkt.factor(layout, Shifts { primal, ..shifts }).negative <= layout.rows.len()
+        };
+        if is_enough(shifts.primal) {
+            return None;
+        }
+        // Inverse iteration converges fast with a shift just beyond the least eigenvalue.
+        let (mut too_small, mut enough) = (shifts.primal, shifts.primal);
+        while enough == too_small || !is_enough(enough) {
+            (enough < LARGEST_SHIFT).then_some(())?;
+            (too_small, enough) = (enough, BRACKET_FACTOR * enough);
+        }
+        let mut middle = enough;
+        for _ in 0..BISECTIONS {
+            middle = (too_small * enough).sqrt();
+            match is_enough(middle) {
+                true => enough = middle,
+                false => too_small = middle,
+            }
+        }
+        if middle != enough {
+            is_enough(enough);
+        }
+        let curvature = inverse_iteration(layout, kkt, point, too_small, direction);
+        (curvature < 0.0).then_some(Self(curvature))
+    }
+
+    /// Searches both ways along the direction for a fair share of the decrease that the curvature
+    /// promises, as long as that is at least `least_gain`. Success is in the trial point.
+    pub fn follow(
+        self,
+        form: &mut StandardForm<'_>,
+        Iterate { point, trial, .. }: &mut Iterate,
+        direction: &Step,
+        least_gain: f64,
+        merit: impl Fn(&Point) -> f64,
+    ) -> Option<Taken> {
+        let before = merit(point);
+        let promise = |length: f64| -0.5 * self.0 * length * length;
+        let (mut length, mut trials) = (max_norm(&point.w).max(1.0), 0);
+        while promise(length) >= least_gain && trials < MOST_TRIALS {
+            for side in [length, -length] {
+                let mut gaps = form.bounds.iter().zip(&point.gaps);
+                let is_inside = gaps
+                    .all(|(bound, gap)| GAP_SHARE * gap + side * bound.change(&direction.w) > 0.0);
+                trials += 1;
+                if is_inside
+                    && trial.move_from(form, point, Lengths::both(side), direction)
+                    && merit(trial) <= before - GAIN_SHARE * promise(length)
+                    && trial.differentiate(form)
+                {
+                    return Some(Taken {
+                        kind: StepKind::Curvature,
+                        lengths: Lengths::both(length),
+                        trials,
+                    });
+                }
+            }
+            length /= 2.0;
+        }
+        None
+    }
+}
+
+fn inverse_iteration(
+    layout: &Layout,
+    kkt: &mut Kkt,
+    point: &Point,
+    known_size: f64,
+    direction: &mut Step,
+) -> f64 {
+    kkt.residual.clear();
+    for (k, value) in direction.w.iter_mut().enumerate() {
+        *value = ((k + 1) as f64 * GOLDEN_RATIO).fract() - OFF_CENTRE;
+    }
+    let mut curvature = 0.0;
+    for _ in 0..MOST_INVERSE_ITERATIONS {
+        kkt.residual.w.copy_from_slice(&direction.w);
+        kkt.solve(layout, point, Accuracy::Rough, direction);
+        let size = max_norm(&direction.w);
+        direction.w.iter_mut().for_each(|value| *value /= size);
+        // dᵀ(W + δw)d = −dᵀr, where W includes the constraints' share of the shifted system.
+        let length_squared = dot(&direction.w, &direction.w);
+        curvature = -dot(&direction.w, &kkt.residual.w) / size - kkt.shifts.primal * length_squared;
+        if curvature < -FOUND_SHARE * known_size * length_squared {
+            break;
+        }
+    }
+    direction.y.fill(0.0);
+    direction.z.fill(0.0);
+    curvature
+}

@@ -1,0 +1,117 @@
+//! Shifts the Newton matrix until its inertia makes the step a descent direction (Algorithm IC).
+
+use super::super::iterate::Point;
+use super::super::switches::Safeguard;
+use super::{Kkt, Shifts};
+use crate::problem::Layout;
+
+/// The constants of Algorithm IC, in its order: δw⁰, δw^min, κ_w⁻, κ̄_w⁺, κ_w⁺ and δ̄c.
+const FIRST_SHIFT: f64 = 1e-4;
+const LEAST_SHIFT: f64 = 1e-20;
+const DECREASE: f64 = 3.0;
+const FIRST_INCREASE: f64 = 100.0;
+const INCREASE: f64 = 8.0;
+const DUAL_SHIFT: f64 = 1e-8;
+pub(super) const LARGEST_SHIFT: f64 = 1e30;
+/// A shift this far above the last one says that the last one is no guide.
+const OUTGROWN: f64 = 1e5;
+/// δc grows by this while rounding hides it.
+const DUAL_INCREASE: f64 = 10.0;
+/// After this many singular matrices in a row, the constraints are taken to be dependent.
+const DEPENDENT_AFTER: usize = 3;
+/// A multiplier above the first at a gap below the second shows a bound that is forced.
+const FORCED_BOUND: (f64, f64) = (1e8, 1e-7);
+
+#[derive(Default)]
+pub(crate) struct InertiaCorrection {
+    last_shift: f64,
+    singular_run: usize,
+}
+
+impl InertiaCorrection {
+    pub fn reset(&mut self, layout: &Layout) {
+        let is_overdetermined = layout.rows.len() > layout.size();
+        self.last_shift = 0.0;
+        self.singular_run = if is_overdetermined {
+            DEPENDENT_AFTER
+        } else {
+            0
+        };
+    }
+
+    /// Factorises the loaded matrix with the least shifts that work. False if none does.
+    pub fn factor(&mut self, layout: &Layout, kkt: &mut Kkt, point: &Point, mu: f64) -> bool {
+        let is_degenerate = self.singular_run >= DEPENDENT_AFTER
+            || (lacks_interior(point) && Safeguard::ForcedBounds.acts());
+        let dual = if is_degenerate { dual_shift(mu) } else { 0.0 };
+        let found = self.search(layout, kkt, Shifts { primal: 0.0, dual }, mu);
+        self.singular_run = match kkt.shifts.dual > 0.0 {
+            true => self.singular_run + 1,
+            false => 0,
+        };
+        found
+    }
+
+    /// Factorises again after a solve has shown the matrix to be nearly singular.
+    pub fn shift_further(&mut self, layout: &Layout, kkt: &mut Kkt, mu: f64) -> bool {
+        let shifts = self.larger(kkt.shifts, !layout.rows.is_empty(), mu);
+        self.search(layout, kkt, shifts, mu)
+    }
+
+    /// For when the Hessian has changed beyond recognition.
+    pub fn forget_shift(&mut self) {
+        self.last_shift = 0.0;
+    }
+
+    fn search(&mut self, layout: &Layout, kkt: &mut Kkt, mut shifts: Shifts, mu: f64) -> bool {
+        let rows = layout.rows.len();
+        while shifts.primal <= LARGEST_SHIFT {
+            let inertia = kkt.factor(layout, shifts);
+            if inertia.negative == rows && inertia.zero == 0 {
+                if shifts.primal > 0.0 {
+                    self.last_shift = shifts.primal;
+                }
+                return true;
+            }
+            // Too few negative eigenvalues come only from dependent rows or from rounding.
+            let is_rank_deficient = inertia.negative < rows;
+            if is_rank_deficient && shifts.dual > 0.0 {
+                if inertia.zero == 0 && kkt.solver.pivot_more_carefully() {
+                    continue;
+                }
+                shifts.dual *= DUAL_INCREASE;
+            }
+            shifts = self.larger(shifts, is_rank_deficient, mu);
+        }
+        false
+    }
+
+    fn larger(&self, Shifts { primal, dual }: Shifts, is_rank_deficient: bool, mu: f64) -> Shifts {
+        if is_rank_deficient && dual == 0.0 {
+            return Shifts {
+                primal,
+                dual: dual_shift(mu),
+            };
+        }
+        let primal = match (primal > 0.0, self.last_shift > 0.0) {
+            (false, false) => FIRST_SHIFT,
+            (false, true) => (self.last_shift / DECREASE).max(LEAST_SHIFT),
+            (true, _) if primal > OUTGROWN * self.last_shift => FIRST_INCREASE * primal,
+            (true, _) => INCREASE * primal,
+        };
+        Shifts { primal, dual }
+    }
+}
+
+/// δc of step IC-2.
+pub(crate) fn dual_shift(mu: f64) -> f64 {
+    DUAL_SHIFT * mu.sqrt().sqrt()
+}
+
+/// Where the constraints force a variable onto its bound, each step cuts its gap a hundredfold and
+/// z = μ / gap explodes. Widening the bounds would avoid that, but functions may be undefined out
+/// there. δc has the same effect: it lets the constraints give way to a large multiplier.
+fn lacks_interior(point: &Point) -> bool {
+    let mut pairs = point.gaps.iter().zip(&point.z);
+    !point.y.is_empty() && pairs.any(|(&gap, &z)| z > FORCED_BOUND.0 && gap < FORCED_BOUND.1)
+}

@@ -1,0 +1,213 @@
+//! The Newton system of the barrier problem, equation (13), with the slacks eliminated too.
+//!
+//! The factorised matrix is [H + Σ + δw, Jᵀ; J, −δc − 1/(Σ + δw)], where Σ = z / gap and the last
+//! term stands only in the rows that have a slack.
+
+mod curvature;
+mod hessian;
+mod inertia;
+mod residual;
+
+pub(super) use curvature::NegativeCurvature;
+pub(super) use inertia::{InertiaCorrection, dual_shift};
+
+use super::iterate::{Point, Step};
+use crate::error::Result;
+use crate::linalg::{Inertia, Shape, SymmetricSolver};
+use crate::problem::{Layout, StandardForm};
+use hessian::Hessian;
+
+/// Above this relative residual a solution is of no use.
+const POOR_RESIDUAL: f64 = 1e-5;
+/// An estimate or a correction is refined to this only.
+const ROUGH_RESIDUAL: f64 = 1e-7;
+/// Keeps the inverse of a slack's curvature finite.
+const LEAST_CURVATURE: f64 = 1e-100;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Accuracy {
+    /// For the Newton step, which is worth a second factorisation with better pivots.
+    Full,
+    /// For an estimate or a correction.
+    Rough,
+}
+
+/// δw and δc.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Shifts {
+    pub primal: f64,
+    pub dual: f64,
+}
+
+pub(super) struct Kkt {
+    pub solver: SymmetricSolver,
+    pub hessian: Hessian,
+    /// What the next solve is to cancel.
+    pub residual: Step,
+    /// Those of the last factorisation.
+    pub shifts: Shifts,
+    /// A diagonal that multiplies the shifts, over w and then the rows. Empty means the identity.
+    pub metric: Vec<f64>,
+    /// Σ, over all of w.
+    barrier_curvature: Vec<f64>,
+    /// 1/(Σ + δw) of each slack.
+    compliance: Vec<f64>,
+    diagonal: Vec<f64>,
+    /// The right side without the slacks, which a solve overwrites, and a copy of it.
+    reduced: Vec<f64>,
+    kept: Vec<f64>,
+}
+
+impl Kkt {
+    /// Orders the matrix. That depends on the patterns alone, and not on bounds or slacks.
+    pub fn analyze(layout: &Layout, threads: usize) -> Result<SymmetricSolver> {
+        let (primal, dual) = (layout.variables.len(), layout.rows.len());
+        let hessian = (layout.hessian.iter()).map(|&(i, j)| (i as usize, j as usize));
+        let jacobian =
+            (layout.jacobian.iter()).map(|&(row, i)| (primal + row as usize, i as usize));
+        SymmetricSolver::new(Shape { primal, dual }, hessian.chain(jacobian), threads)
+    }
+
+    pub fn new(layout: &Layout, solver: SymmetricSolver) -> Self {
+        let order = layout.variables.len() + layout.rows.len();
+        Self {
+            solver,
+            hessian: Hessian::new(layout),
+            residual: Step::zeros(layout),
+            shifts: Shifts::default(),
+            metric: Vec::with_capacity(layout.size() + layout.rows.len()),
+            barrier_curvature: vec![0.0; layout.size()],
+            compliance: vec![0.0; layout.slack_rows.len()],
+            diagonal: vec![0.0; order],
+            reduced: vec![0.0; order],
+            kept: vec![0.0; order],
+        }
+    }
+
+    /// Loads the Newton matrix at a point. False if the Hessian is not finite.
+    pub fn load_at(&mut self, form: &mut StandardForm<'_>, point: &Point) -> bool {
+        let is_finite = self.hessian.evaluate(form, &point.w, 1.0, &point.y);
+        self.load(form, point);
+        is_finite
+    }
+
+    /// Takes `self.hessian`, and the Jacobian and Σ of a point.
+    pub fn load(&mut self, layout: &Layout, point: &Point) {
+        self.solver.load(&[self.hessian.values(), &point.jacobian]);
+        self.barrier_curvature.fill(0.0);
+        for ((bound, z), gap) in layout.bounds.iter().zip(&point.z).zip(&point.gaps) {
+            self.barrier_curvature[bound.index as usize] += z / gap;
+        }
+    }
+
+    /// Loads [0, Jᵀ; J, 0], which with δw = 1 gives least-squares solutions.
+    pub fn load_jacobian_alone(&mut self, layout: &Layout, point: &Point) {
+        self.hessian.clear(layout);
+        self.solver.load(&[self.hessian.values(), &point.jacobian]);
+        self.barrier_curvature.fill(0.0);
+    }
+
+    /// The inertia is right with one negative eigenvalue per row. With more, the factorisation
+    /// stops early.
+    pub fn factor(&mut self, layout: &Layout, shifts: Shifts) -> Inertia {
+        self.shifts = shifts;
+        let metric = |index: usize| self.metric.get(index).copied().unwrap_or(1.0);
+        let curvature = |i: usize| self.barrier_curvature[i] + shifts.primal * metric(i);
+        let (primal, dual) = self.diagonal.split_at_mut(layout.variables.len());
+        for (i, entry) in primal.iter_mut().enumerate() {
+            *entry = curvature(i);
+        }
+        for (row, entry) in dual.iter_mut().enumerate() {
+            *entry = -shifts.dual * metric(layout.size() + row);
+        }
+        for ((row, slack), compliance) in layout.slacks().zip(&mut self.compliance) {
+            *compliance = 1.0 / curvature(slack).max(LEAST_CURVATURE);
+            dual[row] -= *compliance;
+        }
+        self.solver.factor_within(&self.diagonal, layout.rows.len())
+    }
+
+    pub fn has_right_inertia(&mut self, layout: &Layout, shifts: Shifts) -> bool {
+        let inertia = self.factor(layout, shifts);
+        inertia.negative == layout.rows.len() && inertia.zero == 0
+    }
+
+    /// Finds the step that cancels `self.residual` in the linear model. False if the system is too
+    /// close to singular for that.
+    pub fn solve(
+        &mut self,
+        layout: &Layout,
+        point: &Point,
+        accuracy: Accuracy,
+        step: &mut Step,
+    ) -> bool {
+        let n = layout.variables.len();
+        self.reduce(layout, point, &mut step.w);
+        let is_accurate = match accuracy {
+            Accuracy::Full => self.solve_reduced(layout),
+            Accuracy::Rough => {
+                self.solver.solve_to(&mut self.reduced, ROUGH_RESIDUAL) <= POOR_RESIDUAL
+            }
+        };
+        step.w[..n].copy_from_slice(&self.reduced[..n]);
+        step.y.copy_from_slice(&self.reduced[n..]);
+        self.recover_slacks(layout, point, step);
+        // Equation (12).
+        for (k, bound) in layout.bounds.iter().enumerate() {
+            step.z[k] = -(self.residual.z[k] + point.z[k] * bound.change(&step.w)) / point.gaps[k];
+        }
+        is_accurate
+    }
+
+    /// Eliminates z into `right_side`, which spans w, and then the slacks into `self.reduced`.
+    fn reduce(&mut self, layout: &Layout, point: &Point, right_side: &mut [f64]) {
+        let (n, residual) = (layout.variables.len(), &self.residual);
+        for (right_side, residual) in right_side.iter_mut().zip(&residual.w) {
+            *right_side = -residual;
+        }
+        for ((bound, residual), gap) in layout.bounds.iter().zip(&residual.z).zip(&point.gaps) {
+            right_side[bound.index as usize] -= bound.sign * residual / gap;
+        }
+        self.reduced[..n].copy_from_slice(&right_side[..n]);
+        for (reduced, residual) in self.reduced[n..].iter_mut().zip(&residual.y) {
+            *reduced = -residual;
+        }
+        for ((row, slack), compliance) in layout.slacks().zip(&self.compliance) {
+            self.reduced[n + row] += compliance * right_side[slack];
+        }
+    }
+
+    fn solve_reduced(&mut self, layout: &Layout) -> bool {
+        self.kept.copy_from_slice(&self.reduced);
+        loop {
+            let residual = self.solver.solve(&mut self.reduced);
+            if self.solver.is_fair(residual) || !self.solver.pivot_more_carefully() {
+                return residual <= POOR_RESIDUAL;
+            }
+            if !self.has_right_inertia(layout, self.shifts) {
+                return false;
+            }
+            self.reduced.copy_from_slice(&self.kept);
+        }
+    }
+
+    /// A slack's own row gives its step accurately near a bound, and its constraint's row does
+    /// far from one. `step.w` holds the slacks' right sides on entry.
+    fn recover_slacks(&mut self, layout: &Layout, point: &Point, step: &mut Step) {
+        if layout.slack_rows.is_empty() {
+            return;
+        }
+        let linearized = &mut self.kept[..layout.rows.len()];
+        linearized.copy_from_slice(&self.residual.y);
+        for (&(row, column), value) in layout.jacobian.iter().zip(&point.jacobian) {
+            linearized[row as usize] += value * step.w[column as usize];
+        }
+        for ((row, slack), &compliance) in layout.slacks().zip(&self.compliance) {
+            let metric = self.metric.get(layout.size() + row).copied().unwrap_or(1.0);
+            step.w[slack] = match compliance < 1.0 {
+                true => compliance * (step.w[slack] + step.y[row]),
+                false => linearized[row] - self.shifts.dual * metric * step.y[row],
+            };
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The parts of the method, which between them own all of its memory.
+
+use super::barrier::BarrierRule;
+use super::iterate::{Iterate, Step};
+use super::kkt::{InertiaCorrection, Kkt, Shifts};
+use super::restoration::Restoration;
+use super::safeguards::Safeguards;
+use super::search::Search;
+use super::stopping::Stopping;
+use crate::error::Result;
+use crate::linalg::SymmetricSolver;
+use crate::problem::Layout;
+
+pub(super) struct Parts {
+    pub iterate: Iterate,
+    /// The direction that the next step follows.
+    pub step: Step,
+    pub kkt: Kkt,
+    pub inertia: InertiaCorrection,
+    pub rule: BarrierRule,
+    pub search: Search,
+    pub restoration: Restoration,
+    pub stopping: Stopping,
+    pub safeguards: Safeguards,
+}
+
+impl Parts {
+    /// Parts for a new solve. `old` are those of a layout with the same patterns, if there was one.
+    pub fn renew(old: Option<Self>, layout: &Layout, threads: usize) -> Result<Self> {
+        let Some(mut parts) = old else {
+            return Ok(Self::new(layout, Kkt::analyze(layout, threads)?));
+        };
+        parts.kkt.solver.reset(threads);
+        if (parts.step.w.len(), parts.step.z.len()) != (layout.size(), layout.bounds.len()) {
+            return Ok(Self::new(layout, parts.kkt.solver));
+        }
+        (parts.iterate.number, parts.kkt.shifts) = (0, Shifts::default());
+        Ok(parts)
+    }
+
+    fn new(layout: &Layout, solver: SymmetricSolver) -> Self {
+        Self {
+            iterate: Iterate::new(layout),
+            step: Step::zeros(layout),
+            kkt: Kkt::new(layout, solver),
+            inertia: InertiaCorrection::default(),
+            rule: BarrierRule::new(layout),
+            search: Search::new(layout),
+            restoration: Restoration::new(layout),
+            stopping: Stopping::new(layout),
+            safeguards: Safeguards::new(layout),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Our additions to the outer loop. Each owns its memory, and has one `reset`.
+
+mod crawl;
+mod inflation;
+mod jam;
+mod saddle;
+mod stall;
+
+use crate::problem::Layout;
+use crawl::Crawl;
+use inflation::Inflation;
+use jam::Jam;
+use saddle::Saddles;
+use stall::Stall;
+
+pub(super) struct Safeguards {
+    pub crawl: Crawl,
+    pub jam: Jam,
+    pub stall: Stall,
+    pub inflation: Inflation,
+    pub saddles: Saddles,
+}
+
+impl Safeguards {
+    pub fn new(layout: &Layout) -> Self {
+        Self {
+            crawl: Crawl::default(),
+            jam: Jam::default(),
+            stall: Stall::default(),
+            inflation: Inflation::new(layout),
+            saddles: Saddles::new(layout),
+        }
+    }
+
+    /// For a new path, which begins at this iteration. The saddles that were left stay known.
+    pub fn reset(&mut self, number: usize) {
+        self.crawl.reset();
+        self.jam.reset();
+        self.stall.reset(number);
+    }
+}

@@ -1,0 +1,182 @@
+//! Step A-5: finds the next point along the Newton direction. It tries the arc, the line, its
+//! second-order corrections, then shorter steps.
+
+mod acceptance;
+mod arc;
+mod correction;
+mod line;
+mod rescue;
+mod tiny_steps;
+mod watchdog;
+
+pub(super) use acceptance::Filter;
+
+use super::iterate::{Barrier, Iterate, Lengths, Point, Step, Taken};
+use super::kkt::Kkt;
+use super::switches::Safeguard;
+use crate::method::StepKind;
+use crate::problem::{Layout, StandardForm};
+use arc::Arc;
+use correction::Correction;
+use line::Line;
+use rescue::Rescue;
+use tiny_steps::TinySteps;
+use watchdog::{Watch, Watchdog};
+
+/// The share of the optimality error that a rescue may leave: while shorter steps could still pass,
+/// and as the last resort (κ_F of section 3.3).
+const EARLY_RESCUE: f64 = 0.5;
+const LAST_RESCUE: f64 = 0.9999;
+
+pub(super) struct Search {
+    pub filter: Filter,
+    pub watchdog: Watchdog,
+    pub tiny_steps: TinySteps,
+    follows_arcs: bool,
+    arc: Arc,
+    correction: Correction,
+    rescue: Rescue,
+}
+
+impl Search {
+    pub fn new(layout: &Layout) -> Self {
+        Self {
+            filter: Filter::new(),
+            watchdog: Watchdog::new(layout),
+            tiny_steps: TinySteps::default(),
+            follows_arcs: false,
+            arc: Arc::new(layout),
+            correction: Correction::new(layout),
+            rescue: Rescue::new(layout),
+        }
+    }
+
+    pub fn begin(&mut self, point: &Point, follows_arcs: bool, corrections: Option<usize>) {
+        (self.follows_arcs, self.arc.corrections) = (follows_arcs, corrections);
+        self.filter.begin(point.violation);
+        self.reset();
+    }
+
+    /// Forgets the last steps. The filter stays.
+    pub fn reset(&mut self) {
+        self.watchdog.reset();
+        self.tiny_steps.reset();
+        self.rescue.reset();
+    }
+
+    /// Leaves the next point in `iterate.trial`, with its derivatives.
+    pub fn find(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        kkt: &mut Kkt,
+        iterate: &mut Iterate,
+        step: &mut Step,
+        barrier: Barrier,
+    ) -> Option<Taken> {
+        self.filter.set_barrier(barrier.mu);
+        let (line, trial) = Line::of(form, iterate, step, barrier);
+        let is_defined = trial.move_from(form, line.from, line.longest, line.step);
+        if TinySteps::is_tiny(&line) && is_defined && trial.differentiate(form) {
+            self.tiny_steps.count();
+            self.watchdog.reset();
+            return Some(straight(line.longest, 1));
+        }
+        self.tiny_steps.reset();
+        if let Some(watch) = self.watchdog.watch(&line) {
+            let is_usable = is_defined && trial.differentiate(form);
+            if is_usable && let Some(kind) = self.judge_watched(&watch, trial) {
+                return Some(Taken {
+                    kind,
+                    ..straight(line.longest, 1)
+                });
+            }
+            self.watchdog.retreat(form, iterate, step);
+            let (mut line, trial) = Line::of(form, iterate, step, barrier);
+            line.origin = watch.origin;
+            return self.backtrack(form, &line, trial);
+        }
+        let full = is_defined.then(|| self.full_step(form, kkt, &line, trial));
+        full.flatten()
+            .or_else(|| self.backtrack(form, &line, trial))
+    }
+
+    /// A step of the watchdog must beat the point where the watch began, or be taken on trust.
+    fn judge_watched(&mut self, watch: &Watch, trial: &Point) -> Option<StepKind> {
+        if self.filter.accepts(&watch.origin, trial, watch.length) {
+            self.filter.record(&watch.origin, trial, watch.length);
+            self.watchdog.reset();
+            return Some(StepKind::Line);
+        }
+        self.watchdog.trusts().then_some(StepKind::Watchdog)
+    }
+
+    /// `trial` holds the end of the line's longest step.
+    fn full_step(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        kkt: &mut Kkt,
+        line: &Line<'_>,
+        trial: &mut Point,
+    ) -> Option<Taken> {
+        let (filter, length) = (&mut self.filter, line.longest.primal);
+        let bent = (self.follows_arcs).then(|| self.arc.bend(form, kkt, filter, line, trial));
+        let taken = match bent.flatten() {
+            Some(taken) => taken,
+            None if filter.accepts(&line.origin, trial, length) && trial.differentiate(form) => {
+                straight(line.longest, 1)
+            }
+            None => self.correction.correct(form, kkt, filter, line, trial)?,
+        };
+        self.record(line, trial, length, false);
+        Some(match self.follows_arcs {
+            true => self.arc.extend(form, line, trial, taken),
+            false => taken,
+        })
+    }
+
+    /// Step.
+    fn backtrack(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        line: &Line<'_>,
+        trial: &mut Point,
+    ) -> Option<Taken> {
+        let least = self.filter.least_length(&line.origin);
+        let (mut lengths, mut trials, mut may_rescue) = (line.longest, 1, true);
+        while lengths.primal > 2.0 * least {
+            (lengths.primal, trials) = (lengths.primal / 2.0, trials + 1);
+            // Steps this short pass by noise alone, and would never let the search fail.
+            if self.filter.is_blind(&line.origin, lengths.primal)
+                && std::mem::take(&mut may_rescue)
+                && let Some(full) = self.rescue.attempt(form, line, trial, EARLY_RESCUE)
+                && self.filter.is_small(trial.violation)
+                && Safeguard::NoisyMerit.acts()
+            {
+                return Some(straight(full, trials));
+            }
+            if trial.move_from(form, line.from, lengths, line.step)
+                && self.filter.accepts(&line.origin, trial, lengths.primal)
+                && trial.differentiate(form)
+            {
+                self.record(line, trial, lengths.primal, true);
+                return Some(straight(lengths, trials));
+            }
+        }
+        let full = self.rescue.attempt(form, line, trial, LAST_RESCUE)?;
+        Safeguard::Rescue.acts().then(|| straight(full, trials + 1))
+    }
+
+    fn record(&mut self, line: &Line<'_>, trial: &Point, length: f64, was_shortened: bool) {
+        self.filter.record(&line.origin, trial, length);
+        self.watchdog.count(was_shortened);
+        self.rescue.reset();
+    }
+}
+
+fn straight(lengths: Lengths, trials: usize) -> Taken {
+    Taken {
+        kind: StepKind::Line,
+        lengths,
+        trials,
+    }
+}

@@ -1,0 +1,323 @@
+//! The shape that barrier methods give a problem: minimise f(w) subject to c(w) = 0 and bounds on w.
+//!
+//! w holds the variables that are not fixed, then a slack for each inequality. The objective and
+//! each row are scaled. Rows without bounds are left out, as are constant rows that hold. A layout
+//! borrows nothing, so it can outlive one solve and serve the next.
+
+use super::{Problem, Structure};
+
+const ABSENT: u32 = u32::MAX;
+/// A row without variables is left out if it holds to this.
+const CONSTANT_ROW_TOLERANCE: f64 = 1e-9;
+/// No function is scaled down by more than this, as in Wächter and Biegler's section 3.8.
+const LEAST_SCALE: f64 = 1e-8;
+
+/// One finite bound, whose gap sign · (w[index] − value) must stay positive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bound {
+    pub index: u32,
+    /// Whether the variable has no other bound.
+    pub alone: bool,
+    pub sign: f64,
+    pub value: f64,
+}
+
+impl Bound {
+    /// How much a step changes the gap.
+    #[inline]
+    pub fn change(&self, step: &[f64]) -> f64 {
+        self.sign * step[self.index as usize]
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Layout {
+    /// The user's index of each variable of w that is no slack.
+    pub variables: Vec<u32>,
+    /// The user's index of each row.
+    pub rows: Vec<u32>,
+    /// The row of each slack.
+    pub slack_rows: Vec<u32>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub bounds: Vec<Bound>,
+    /// The patterns, without the −1 of each slack.
+    pub jacobian: Vec<(u32, u32)>,
+    pub hessian: Vec<(u32, u32)>,
+    pub objective_scale: f64,
+    pub row_scales: Vec<f64>,
+    /// The user's variables at the last evaluation.
+    pub x: Vec<f64>,
+    /// The right side of each equality, or 0.
+    pub(super) targets: Vec<f64>,
+    /// Which of the user's entries are kept, unless all are.
+    pub(super) jacobian_sources: Option<Vec<u32>>,
+    pub(super) hessian_sources: Option<Vec<u32>>,
+    /// Room for what the user's functions take and give.
+    pub by_variable: Vec<f64>,
+    pub by_constraint: Vec<f64>,
+    /// The place of each of the user's variables and rows, and whether a row has a free variable.
+    variable_places: Vec<u32>,
+    row_places: Vec<u32>,
+    varies: Vec<bool>,
+    entry_counts: [usize; 2],
+}
+
+impl Layout {
+    /// Lays out a problem, unscaled, in place of the last one, which had the same sizes and
+    /// patterns or was none. True if other variables or rows now take part.
+    pub fn update(&mut self, problem: &mut dyn Problem, data: &Structure) -> bool {
+        let is_free = |i: usize| data.x_lower[i] < data.x_upper[i];
+        let new_variables = select(
+            data.n,
+            is_free,
+            &mut self.variables,
+            &mut self.variable_places,
+        );
+        let inside = |i: usize| data.start[i].clamp(data.x_lower[i], data.x_upper[i]);
+        refill(&mut self.x, (0..data.n).map(inside));
+        self.by_variable.resize(data.n, 0.0);
+        self.entry_counts = [data.jacobian.len(), data.hessian.len()];
+        let is_new = self.select_rows(problem, data) | new_variables;
+        if is_new {
+            let (rows, columns) = (&self.row_places, &self.variable_places);
+            (self.jacobian, self.jacobian_sources) = restrict(&data.jacobian, rows, columns);
+            (self.hessian, self.hessian_sources) = restrict(&data.hessian, columns, columns);
+        }
+        let target = |j: u32| {
+            let (lower, upper) = (data.c_lower[j as usize], data.c_upper[j as usize]);
+            (lower == upper).then_some(lower)
+        };
+        let targets = self.rows.iter().map(|&j| target(j));
+        let inequalities = (0..).zip(targets.clone()).filter(|(_, at)| at.is_none());
+        refill(&mut self.slack_rows, inequalities.map(|(row, _)| row));
+        refill(&mut self.targets, targets.map(Option::unwrap_or_default));
+        self.row_scales.resize(self.rows.len(), 1.0);
+        self.remove_scaling();
+        self.place_bounds(data);
+        is_new
+    }
+
+    fn select_rows(&mut self, problem: &mut dyn Problem, data: &Structure) -> bool {
+        refill(&mut self.varies, std::iter::repeat_n(false, data.m));
+        for &(j, i) in &data.jacobian {
+            self.varies[j] |= self.variable_places[i] != ABSENT;
+        }
+        self.by_constraint.resize(data.m, 0.0);
+        if self.varies.contains(&false) {
+            problem.constraints(&self.x, &mut self.by_constraint);
+        }
+        let matters = |j: usize| {
+            let (lower, upper) = (data.c_lower[j], data.c_upper[j]);
+            let allowed = lower - CONSTANT_ROW_TOLERANCE..=upper + CONSTANT_ROW_TOLERANCE;
+            let always_holds = !self.varies[j] && allowed.contains(&self.by_constraint[j]);
+            (lower.is_finite() || upper.is_finite()) && !always_holds
+        };
+        select(data.m, matters, &mut self.rows, &mut self.row_places)
+    }
+
+    /// The length of w.
+    pub fn size(&self) -> usize {
+        self.variables.len() + self.slack_rows.len()
+    }
+
+    /// How many Jacobian and Hessian entries the user's functions write, before some are left out.
+    pub fn jacobian_room(&self) -> usize {
+        self.entry_counts[0]
+    }
+
+    pub fn hessian_room(&self) -> usize {
+        self.entry_counts[1]
+    }
+
+    /// Each slack's row and its place in w.
+    pub fn slacks(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.slack_rows
+            .iter()
+            .map(|&row| row as usize)
+            .zip(self.variables.len()..)
+    }
+
+    /// Scales each function down so that its gradient, given unscaled, is at most `largest`.
+    pub fn rescale(
+        &mut self,
+        data: &Structure,
+        gradient: &mut [f64],
+        jacobian: &mut [f64],
+        largest: f64,
+    ) {
+        let scale = |most: f64| (largest / most).clamp(LEAST_SCALE, 1.0);
+        self.objective_scale = scale(gradient.iter().fold(0.0, |most, g| g.abs().max(most)));
+        gradient.iter_mut().for_each(|g| *g *= self.objective_scale);
+        self.row_scales.fill(0.0);
+        for (&(row, _), value) in self.jacobian.iter().zip(&*jacobian) {
+            self.row_scales[row as usize] = self.row_scales[row as usize].max(value.abs());
+        }
+        self.row_scales
+            .iter_mut()
+            .for_each(|most| *most = scale(*most));
+        self.scale_jacobian(jacobian);
+        self.place_bounds(data);
+    }
+
+    pub fn remove_scaling(&mut self) {
+        self.objective_scale = 1.0;
+        self.row_scales.fill(1.0);
+    }
+
+    pub(super) fn scale_jacobian(&self, jacobian: &mut [f64]) {
+        if self.row_scales.iter().any(|&scale| scale != 1.0) {
+            for (value, &(row, _)) in jacobian.iter_mut().zip(&self.jacobian) {
+                *value *= self.row_scales[row as usize];
+            }
+        }
+    }
+
+    fn place_bounds(&mut self, data: &Structure) {
+        let variables = self
+            .variables
+            .iter()
+            .map(|&i| (data.x_lower[i as usize], data.x_upper[i as usize]));
+        let slacks = self.slack_rows.iter().map(|&row| {
+            let (j, scale) = (
+                self.rows[row as usize] as usize,
+                self.row_scales[row as usize],
+            );
+            (scale * data.c_lower[j], scale * data.c_upper[j])
+        });
+        let pairs = variables.chain(slacks);
+        refill(&mut self.lower, pairs.clone().map(|pair| pair.0));
+        refill(&mut self.upper, pairs.map(|pair| pair.1));
+        self.bounds.clear();
+        for (index, (&lower, &upper)) in (0..).zip(self.lower.iter().zip(&self.upper)) {
+            let alone = lower.is_finite() != upper.is_finite();
+            let sides = [(1.0, lower), (-1.0, upper)]
+                .into_iter()
+                .filter(|(_, value)| value.is_finite());
+            self.bounds.extend(sides.map(|(sign, value)| Bound {
+                index,
+                alone,
+                sign,
+                value,
+            }));
+        }
+    }
+
+    /// Copies w into the user's variables.
+    pub fn set_point(&mut self, w: &[f64]) {
+        for (&i, &value) in self.variables.iter().zip(w) {
+            self.x[i as usize] = value;
+        }
+    }
+
+    /// Leaves the user's x, and y and z times `sign`, in `x`, `by_constraint` and `by_variable`.
+    pub fn show(&mut self, w: &[f64], y: &[f64], z: &[f64], sign: f64) {
+        self.set_point(w);
+        let [mut user_y, mut user_z] =
+            [&mut self.by_constraint, &mut self.by_variable].map(std::mem::take);
+        self.user_multipliers(y, z, &mut user_y, &mut user_z);
+        (user_y.iter_mut().chain(&mut user_z)).for_each(|value| *value = sign * *value + 0.0);
+        (self.by_constraint, self.by_variable) = (user_y, user_z);
+    }
+
+    /// Writes the user's multipliers of the rows and of the variables that are not fixed.
+    pub fn user_multipliers(&self, y: &[f64], z: &[f64], user_y: &mut [f64], user_z: &mut [f64]) {
+        user_y.fill(0.0);
+        user_z.fill(0.0);
+        for ((&j, y), scale) in self.rows.iter().zip(y).zip(&self.row_scales) {
+            user_y[j as usize] = y * scale / self.objective_scale;
+        }
+        for (bound, z) in self.bounds.iter().zip(z) {
+            if let Some(&i) = self.variables.get(bound.index as usize) {
+                user_z[i as usize] += bound.sign * z / self.objective_scale;
+            }
+        }
+    }
+
+    /// target += factor · J step.
+    pub fn add_jacobian_product(
+        &self,
+        jacobian: &[f64],
+        factor: f64,
+        step: &[f64],
+        target: &mut [f64],
+    ) {
+        for (&(row, column), value) in self.jacobian.iter().zip(jacobian) {
+            target[row as usize] += factor * value * step[column as usize];
+        }
+        self.slacks()
+            .for_each(|(row, slack)| target[row] -= factor * step[slack]);
+    }
+
+    /// target += Jᵀ y.
+    pub fn add_transposed_product(&self, jacobian: &[f64], y: &[f64], target: &mut [f64]) {
+        for (&(row, column), value) in self.jacobian.iter().zip(jacobian) {
+            target[column as usize] += value * y[row as usize];
+        }
+        self.slacks()
+            .for_each(|(row, slack)| target[slack] -= y[row]);
+    }
+
+    /// target += factor · H step.
+    pub fn add_hessian_product(
+        &self,
+        hessian: &[f64],
+        factor: f64,
+        step: &[f64],
+        target: &mut [f64],
+    ) {
+        for (&(i, j), value) in self.hessian.iter().zip(hessian) {
+            let (i, j, value) = (i as usize, j as usize, factor * value);
+            target[i] += value * step[j];
+            if i != j {
+                target[j] += value * step[i];
+            }
+        }
+    }
+}
+
+fn refill<T>(target: &mut Vec<T>, values: impl Iterator<Item = T>) {
+    target.clear();
+    target.extend(values);
+}
+
+/// Lists the indices that pass, and the place of each index among them. True if that changes them.
+fn select(
+    count: usize,
+    keep: impl Fn(usize) -> bool,
+    kept: &mut Vec<u32>,
+    places: &mut Vec<u32>,
+) -> bool {
+    let mut has_changed = places.len() != count;
+    places.resize(count, ABSENT);
+    kept.clear();
+    kept.reserve(count);
+    for (index, place) in places.iter_mut().enumerate() {
+        let is_kept = keep(index);
+        has_changed |= is_kept != (*place != ABSENT);
+        *place = if is_kept { kept.len() as u32 } else { ABSENT };
+        kept.extend(is_kept.then_some(index as u32));
+    }
+    has_changed
+}
+
+fn restrict(
+    pattern: &[(usize, usize)],
+    rows: &[u32],
+    columns: &[u32],
+) -> (Vec<(u32, u32)>, Option<Vec<u32>>) {
+    let is_kept =
+        |&(row, column): &(usize, usize)| rows[row] != ABSENT && columns[column] != ABSENT;
+    let mut kept = Vec::with_capacity(pattern.len());
+    kept.extend(
+        pattern
+            .iter()
+            .filter(|entry| is_kept(entry))
+            .map(|&(row, column)| (rows[row], columns[column])),
+    );
+    let sources = (kept.len() < pattern.len()).then(|| {
+        let entries = (0..).zip(pattern).filter(|(_, entry)| is_kept(entry));
+        entries.map(|(source, _)| source).collect()
+    });
+    (kept, sources)
+}
