@@ -23,6 +23,7 @@ mod cli;
 mod error;
 mod linalg;
 mod method;
+mod numbers;
 mod problem;
 mod source;
 #[cfg(feature = "cli")]
@@ -36,4 +37,8 @@ pub use method::{
     Iteration, Method, Observer, Options, Solution, Solver, Status, StepKind, solve, solve_observed,
 };
 pub use problem::Problem;
+pub use problem::derivatives::{
+    CheckOptions, DerivativeEntry, DerivativeReport, DerivativeVerdict, HessianMode,
+    check_derivatives,
+};
 pub use source::{Backend, LoadOptions, Model, load};

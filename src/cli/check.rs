@@ -9,8 +9,7 @@ use super::arguments::ProblemArguments;
 use super::eval::read_point;
 use super::output::Output;
 use crate::problem::Structure;
-use crate::study::derivative_check::{self, Verdict};
-use crate::study::layout::{self, cells, scientific, significant};
+use crate::problem::derivatives::{CheckOptions, check_derivatives, generic_point};
 
 /// Compare a problem's derivatives with finite differences
 #[derive(clap::Args)]
@@ -29,55 +28,21 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<Exit> {
     let (_, mut model) = arguments.problem.load()?;
     let data = Structure::of(&model)?;
-    let (mut x, mut y) = derivative_check::generic_point(&data);
+    let (mut x, mut y) = generic_point(&data);
     if let Some(path) = &arguments.at {
         read_point(path, &mut x, &mut y)?;
     }
-    let count = arguments.variables.get().min(data.n);
-    let variables = derivative_check::sample(data.n, count);
-    let verdicts = derivative_check::check(&mut model, &data, (&x, &y), variables);
-    writeln!(
+    let options = CheckOptions {
+        x: Some(x),
+        y: Some(y),
+        most_variables: arguments.variables.get(),
+        ..CheckOptions::default()
+    };
+    let report = check_derivatives(&mut model, &options)?;
+    let (name, count, n) = (model.name(), report.variables, data.n);
+    write!(
         output,
-        "{}: central differences along {count} of {} variables",
-        model.name(),
-        data.n
+        "{name}: central differences along {count} of {n} variables\n{report}"
     )?;
-    let names = ["gradient", "Jacobian", "Hessian"];
-    let lines: Vec<_> = names
-        .iter()
-        .zip(&verdicts)
-        .map(|(n, v)| cells![n, describe(v)])
-        .collect();
-    write!(output, "{}", layout::columns(&lines, 2))?;
-    Ok(Exit::success_if(
-        verdicts
-            .iter()
-            .all(|verdict| verdict.wrong + verdict.undefined == 0),
-    ))
-}
-
-fn describe(verdict: &Verdict) -> String {
-    let mut parts = Vec::new();
-    match &verdict.worst {
-        Some(worst) if verdict.wrong > 0 => parts.push(format!(
-            "{} wrong, the worst at {}: {} given, {} by differences",
-            verdict.wrong,
-            worst.place,
-            significant(worst.exact, 7),
-            significant(worst.difference, 7)
-        )),
-        Some(worst) => parts.push(format!(
-            "agrees, largest error {}",
-            scientific(worst.error, 1)
-        )),
-        None if verdict.undefined == 0 => parts.push("empty".to_owned()),
-        None => {}
-    }
-    if verdict.undefined > 0 {
-        parts.push(format!(
-            "{} unchecked, as the function is undefined there (try --at)",
-            verdict.undefined
-        ));
-    }
-    parts.join("; ")
+    Ok(Exit::success_if(report.is_correct()))
 }

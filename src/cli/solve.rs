@@ -11,6 +11,7 @@ use super::log::{self, Log};
 use super::output::Output;
 use crate::method::{Method, Options, Solution, solve_observed};
 use crate::problem::Problem;
+use crate::problem::derivatives::HessianMode;
 use crate::source::Model;
 use crate::study::layout::{self, cells, duration, scientific, significant};
 
@@ -116,10 +117,13 @@ pub(super) fn summary(model: &Model, solution: &Solution, load_seconds: f64) -> 
     if solution.factorizations > 0 {
         iterations += &format!(" ({} factorisations)", solution.factorizations);
     }
-    let evaluations = format!(
+    let mut evaluations = format!(
         "{} objective, {} gradient, {} Hessian",
         solution.objective_evaluations, solution.gradient_evaluations, solution.hessian_evaluations
     );
+    if solution.hessian != HessianMode::Exact {
+        evaluations += &format!(" (hessian={})", solution.hessian);
+    }
     let time = format!(
         "{}, after {} to load",
         duration(solution.seconds),
@@ -201,5 +205,6 @@ fn as_json(model: &Model, solution: &Solution, load_seconds: f64) -> Value {
         "z": solution.z,
         "ray": solution.ray,
         "certificate": solution.certificate,
+        "hessian": solution.hessian.name(),
     })
 }

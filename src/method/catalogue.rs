@@ -7,7 +7,7 @@ use super::entry::{Entry, Memory, Run};
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
-use super::{Options, csipm, filter, ipopt, lp, paper, sqcqp};
+use super::{Options, approximation, csipm, filter, ipopt, lp, paper, sqcqp};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure};
 
@@ -121,11 +121,20 @@ impl Method {
     }
 
     pub(crate) fn settings(self) -> Vec<SettingHelp> {
-        (self.entry().settings)()
+        let mut settings = (self.entry().settings)();
+        if self != Self::Auto && approximation::is_setting_of(self) {
+            settings.push(approximation::help());
+        }
+        settings
     }
 
     pub(super) fn check_settings(self, pairs: &[(String, String)]) -> Result<()> {
-        (self.entry().check_settings)(pairs)
+        let mut own = pairs.to_vec();
+        if approximation::is_setting_of(self) {
+            approximation::chosen_mode(pairs)?;
+            own.retain(|(key, _)| key != approximation::KEY);
+        }
+        (self.entry().check_settings)(&own)
     }
 
     pub(crate) fn prepare(self) -> Result<()> {

@@ -1,5 +1,6 @@
 //! The problem as every method sees it: always a minimisation, with evaluations counted and timed.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use crate::problem::Problem;
@@ -16,22 +17,29 @@ pub(super) struct Metered<'a> {
     inner: &'a mut dyn Problem,
     /// −1 for a maximisation.
     pub sign: f64,
-    pub evaluations: Evaluations,
+    /// Shared, so that the counts can be read while another view holds this one.
+    evaluations: &'a Cell<Evaluations>,
 }
 
 impl<'a> Metered<'a> {
-    pub fn new(inner: &'a mut dyn Problem) -> Self {
+    pub fn new(inner: &'a mut dyn Problem, evaluations: &'a Cell<Evaluations>) -> Self {
         Self {
             sign: if inner.is_maximization() { -1.0 } else { 1.0 },
             inner,
-            evaluations: Evaluations::default(),
+            evaluations,
         }
+    }
+
+    fn count(&self, change: impl FnOnce(&mut Evaluations)) {
+        let mut evaluations = self.evaluations.get();
+        change(&mut evaluations);
+        self.evaluations.set(evaluations);
     }
 
     fn timed<T>(&mut self, evaluate: impl FnOnce(&mut dyn Problem) -> T) -> T {
         let started = Instant::now();
         let result = evaluate(self.inner);
-        self.evaluations.time += started.elapsed();
+        self.count(|total| total.time += started.elapsed());
         result
     }
 }
@@ -66,12 +74,12 @@ impl Problem for Metered<'_> {
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
-        self.evaluations.objective += 1;
+        self.count(|total| total.objective += 1);
         self.sign * self.timed(|problem| problem.objective(x))
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
-        self.evaluations.gradient += 1;
+        self.count(|total| total.gradient += 1);
         self.timed(|problem| problem.gradient(x, gradient));
         if self.sign < 0.0 {
             gradient.iter_mut().for_each(|value| *value = -*value);
@@ -91,9 +99,25 @@ impl Problem for Metered<'_> {
     }
 
     fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
-        self.evaluations.hessian += 1;
+        self.count(|total| total.hessian += 1);
         let weight = self.sign * objective_weight;
         self.timed(|problem| problem.hessian(x, weight, y, values));
+    }
+
+    fn has_hessian(&self) -> bool {
+        self.inner.has_hessian()
+    }
+
+    fn has_hessian_pattern(&self) -> bool {
+        self.inner.has_hessian_pattern()
+    }
+
+    fn has_gradient(&self) -> bool {
+        self.inner.has_gradient()
+    }
+
+    fn has_jacobian(&self) -> bool {
+        self.inner.has_jacobian()
     }
 
     fn constraint_is_linear(&self, index: usize) -> bool {

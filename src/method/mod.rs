@@ -1,5 +1,6 @@
 //! The algorithms, one folder each, and what they share.
 
+mod approximation;
 mod catalogue;
 mod csipm;
 mod entry;

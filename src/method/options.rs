@@ -1,8 +1,9 @@
 //! What the caller chooses about a solve.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
-use super::{Method, SOLVED_VIOLATION, Solution};
+use super::{Method, SOLVED_VIOLATION, Solution, approximation};
 use crate::error::{Error, Result};
 use crate::linalg::vector::all_finite;
 
@@ -27,6 +28,8 @@ pub struct Options {
     /// methods give. Default: true.
     pub user_scaling: bool,
     pub(crate) settings: Vec<(String, String)>,
+    /// Settings that count only if the method that is chosen has them.
+    pub(crate) preferences: Vec<(String, String)>,
     pub(crate) warm_start: Option<WarmStart>,
 }
 
@@ -73,6 +76,7 @@ impl Default for Options {
             constraint_tolerance: SOLVED_VIOLATION,
             user_scaling: true,
             settings: Vec::new(),
+            preferences: Vec::new(),
             warm_start: None,
         }
     }
@@ -111,6 +115,22 @@ impl Options {
     pub fn cold_start(&mut self) -> &mut Self {
         self.warm_start = None;
         self
+    }
+
+    /// These options as the chosen method takes them.
+    pub(super) fn for_method(options: Cow<'_, Self>, method: Method) -> Cow<'_, Self> {
+        let is_own = |(key, _): &(String, String)| key != approximation::KEY;
+        if options.preferences.is_empty() && options.settings.iter().all(is_own) {
+            return options;
+        }
+        let (mut options, known) = (options.into_owned(), method.settings());
+        let mut settings = std::mem::take(&mut options.preferences);
+        settings.retain(|(key, _)| known.iter().any(|setting| setting.key == key));
+        // Of two values for one key, the later counts.
+        settings.append(&mut options.settings);
+        settings.retain(is_own);
+        options.settings = settings;
+        Cow::Owned(options)
     }
 
     /// Checks all that can be checked without a problem.

@@ -3,6 +3,7 @@
 use super::{Method, Status};
 use crate::linalg::Work;
 use crate::problem::Structure;
+use crate::problem::derivatives::HessianMode;
 
 /// A converged run counts as solved only up to this violation, whatever the method.
 pub(crate) const SOLVED_VIOLATION: f64 = 1e-4;
@@ -43,6 +44,8 @@ pub struct Solution {
     pub gradient_evaluations: usize,
     /// Evaluations of the Hessian of the Lagrangian.
     pub hessian_evaluations: usize,
+    /// Where the second derivatives came from.
+    pub hessian: HessianMode,
     /// Wall-clock time of the solve, analysis of the matrix included.
     pub seconds: f64,
     /// With [`Status::Unbounded`], a direction in which the objective keeps improving from the

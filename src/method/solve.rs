@@ -1,14 +1,16 @@
 //! The entry point: checks the input, runs a method, and measures the point that it returns.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt;
 
 use super::entry::Memory;
-use super::metered::Metered;
+use super::metered::{Evaluations, Metered};
 use super::monitor::Monitor;
 use super::solution::{Outcome, TimeSplit};
-use super::{Method, Observer, Options, Solution, Status};
+use super::{Method, Observer, Options, Solution, Status, approximation};
 use crate::error::Result;
+use crate::problem::derivatives::Completed;
 use crate::problem::{Problem, Residuals, Structure};
 
 /// Solves a problem once. For a series of solves, keep a [`Solver`].
@@ -90,22 +92,31 @@ impl Solver {
     ) -> Result<Solution> {
         options.validate()?;
         options.method.prepare()?;
-        let mut problem = Metered::new(problem);
-        let mut monitor = Monitor::new(observer, options, problem.sign);
+        let evaluations = Cell::default();
+        let mut problem = Metered::new(problem, &evaluations);
+        let sign = problem.sign;
+        let mut monitor = Monitor::new(observer, options, sign);
         // What was kept goes if the patterns change, and also if a callback panics or errs.
         let (data, mut memory) = (&mut self.data, std::mem::take(&mut self.memory));
-        if data.update(&problem)? {
+        let demand = approximation::demand(&problem, options)?;
+        let (mut problem, has_new_patterns) = Completed::new(&mut problem, data, demand)?;
+        if has_new_patterns {
             memory = Memory::default();
         }
-        let options = apply_warm_start(options, data, problem.sign)?;
+        if let Some(warning) = &problem.warning {
+            monitor.note(&format!("warning: {warning}"));
+        }
+        let options = apply_warm_start(options, data, sign)?;
         let method = options.method.resolve(data);
+        let options = approximation::allow_for_noise(options, &problem);
+        let options = Options::for_method(options, method);
         let outcome = match data.crossed_bounds(&problem) {
             Some(message) => Outcome::at_start(data, Status::Infeasible, message),
             None => method.run(&mut problem, data, &options, &mut monitor, &mut memory)?,
         };
         self.memory = memory;
-        let seconds = monitor.elapsed().as_secs_f64();
-        Ok(measure(&mut problem, data, method, outcome, seconds))
+        let cost = (evaluations.get(), monitor.elapsed().as_secs_f64());
+        Ok(measure(&mut problem, data, method, outcome, sign, cost))
     }
 }
 
@@ -117,17 +128,17 @@ impl fmt::Debug for Solver {
 
 /// The residuals come from the returned point alone, so that no method marks its own work.
 fn measure(
-    problem: &mut Metered<'_>,
+    problem: &mut Completed<'_>,
     data: &Structure,
     method: Method,
     outcome: Outcome,
-    seconds: f64,
+    sign: f64,
+    (evaluations, seconds): (Evaluations, f64),
 ) -> Solution {
-    let (sign, evaluations) = (problem.sign, problem.evaluations);
     let residuals = Residuals::at(problem, data, &outcome.x, &outcome.y, &outcome.z);
     Solution {
         status: outcome.status,
-        message: outcome.message,
+        message: approximation::explain(outcome.message, problem),
         method,
         objective: sign * residuals.objective,
         x: outcome.x,
@@ -141,6 +152,7 @@ fn measure(
         objective_evaluations: evaluations.objective,
         gradient_evaluations: evaluations.gradient,
         hessian_evaluations: evaluations.hessian,
+        hessian: problem.mode(),
         seconds,
         ray: outcome.ray,
         certificate: outcome.certificate,

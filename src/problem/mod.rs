@@ -1,5 +1,6 @@
 //! The [`Problem`] trait, and views of a problem.
 
+pub(crate) mod derivatives;
 mod layout;
 mod linear;
 mod residuals;
@@ -39,24 +40,56 @@ pub trait Problem {
     fn jacobian_pattern(&self) -> Vec<(usize, usize)>;
 
     /// The position of each entry of the Hessian of L. An off-diagonal pair appears once, in
-    /// either triangle. An empty pattern declares a linear program.
-    fn hessian_pattern(&self) -> Vec<(usize, usize)>;
+    /// either triangle. An empty pattern declares a linear program, unless
+    /// [`has_hessian`](Self::has_hessian) is false or the first derivatives are seen to vary.
+    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
+        Vec::new()
+    }
 
     /// f(x).
     fn objective(&mut self, x: &[f64]) -> f64;
 
     /// Writes ∇f(x), dense.
-    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]);
+    fn gradient(&mut self, _x: &[f64], gradient: &mut [f64]) {
+        gradient.fill(f64::NAN);
+    }
 
     /// Writes c(x).
     fn constraints(&mut self, x: &[f64], values: &mut [f64]);
 
     /// Writes the Jacobian of c at x, in the order of [`jacobian_pattern`](Self::jacobian_pattern).
-    fn jacobian(&mut self, x: &[f64], values: &mut [f64]);
+    fn jacobian(&mut self, _x: &[f64], values: &mut [f64]) {
+        values.fill(f64::NAN);
+    }
 
     /// Writes `objective_weight` ∇²f(x) + Σ yⱼ ∇²cⱼ(x), in the order of
     /// [`hessian_pattern`](Self::hessian_pattern).
-    fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]);
+    fn hessian(&mut self, _x: &[f64], _objective_weight: f64, _y: &[f64], values: &mut [f64]) {
+        values.fill(f64::NAN);
+    }
+
+    /// If false, [`hessian`](Self::hessian) is never called, and a solve takes the
+    /// [`HessianMode`](crate::HessianMode) that suits the problem's structure.
+    fn has_hessian(&self) -> bool {
+        true
+    }
+
+    /// If false, [`hessian_pattern`](Self::hessian_pattern) is never called. A problem that knows
+    /// the pattern but not the values says true here, which makes differences cheaper.
+    fn has_hessian_pattern(&self) -> bool {
+        self.has_hessian()
+    }
+
+    /// If false, [`gradient`](Self::gradient) is never called, and ∇f comes from differences of f.
+    fn has_gradient(&self) -> bool {
+        true
+    }
+
+    /// If false, [`jacobian`](Self::jacobian) is never called, and the entries of its pattern come
+    /// from differences of c.
+    fn has_jacobian(&self) -> bool {
+        true
+    }
 
     /// Whether f is to be maximised. Results keep the sign of f, and ∇f + Jᵀy − z = 0 still holds.
     fn is_maximization(&self) -> bool {

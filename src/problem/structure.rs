@@ -26,10 +26,12 @@ impl Structure {
     pub fn of(problem: &dyn Problem) -> Result<Self> {
         let mut structure = Self::default();
         structure.update(problem)?;
+        structure.set_hessian(problem.hessian_pattern())?;
         Ok(structure)
     }
 
-    /// Reads a problem into the same buffers. True if the sizes or patterns differ from before.
+    /// Reads all but the Hessian's pattern into the same buffers. True if the sizes or the
+    /// Jacobian's pattern differ from before.
     pub fn update(&mut self, problem: &dyn Problem) -> Result<bool> {
         let (n, m) = (problem.variable_count(), problem.constraint_count());
         let variables = |lower: &mut _, upper: &mut _| problem.variable_bounds(lower, upper);
@@ -39,19 +41,27 @@ impl Structure {
         self.start.clear();
         self.start.resize(n, 0.0);
         problem.start(&mut self.start);
-        let mut hessian = problem.hessian_pattern();
-        for (row, column) in &mut hessian {
-            if row < column {
-                std::mem::swap(row, column);
-            }
-        }
         let jacobian = problem.jacobian_pattern();
-        let is_new = (n, m, &jacobian, &hessian) != (self.n, self.m, &self.jacobian, &self.hessian);
-        (self.n, self.m, self.jacobian, self.hessian) = (n, m, jacobian, hessian);
+        let is_new = (n, m, &jacobian) != (self.n, self.m, &self.jacobian);
+        (self.n, self.m, self.jacobian) = (n, m, jacobian);
         match self.fault(problem) {
             Some(fault) => Err(Error::InvalidProblem(fault)),
             None => Ok(is_new),
         }
+    }
+
+    /// Takes entries from either triangle.
+    pub fn set_hessian(&mut self, mut pattern: Vec<(usize, usize)>) -> Result<()> {
+        let n = self.n;
+        for entry in &mut pattern {
+            *entry = (entry.0.max(entry.1), entry.0.min(entry.1));
+            if entry.0 >= n {
+                let fault = format!("Hessian entry {entry:?} is outside {n} by {n}");
+                return Err(Error::InvalidProblem(fault));
+            }
+        }
+        self.hessian = pattern;
+        Ok(())
     }
 
     pub fn is_linear_program(&self) -> bool {
@@ -77,9 +87,6 @@ impl Structure {
         let (n, m) = (self.n, self.m);
         if let Some(entry) = self.jacobian.iter().find(|&&(j, i)| j >= m || i >= n) {
             return Some(format!("Jacobian entry {entry:?} is outside {m} by {n}"));
-        }
-        if let Some(entry) = self.hessian.iter().find(|&&(row, _)| row >= n) {
-            return Some(format!("Hessian entry {entry:?} is outside {n} by {n}"));
         }
         if let Some(i) = (0..n).find(|&i| self.x_lower[i].is_nan() || self.x_upper[i].is_nan()) {
             let variable = describe_variable(problem, i);

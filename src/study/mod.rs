@@ -1,7 +1,6 @@
 //! Studies: batch runs, result files, performance profiles and the papers' tables.
 
 pub(crate) mod batch;
-pub(crate) mod derivative_check;
 pub(crate) mod files;
 pub(crate) mod layout;
 pub(crate) mod profile;

@@ -78,13 +78,11 @@ fn run(
     options: &Options,
     monitor: &mut Monitor<'_>,
 ) -> Result<Outcome> {
-    solve(
-        &mut configure(data, options, monitor)?,
-        problem,
-        data,
-        options,
-        monitor,
-    )
+    let mut instance = configure(data, options, monitor)?;
+    if !problem.has_hessian() {
+        instance.set_text(c"hessian_approximation", c"limited-memory")?;
+    }
+    solve(&mut instance, problem, data, options, monitor)
 }
 
 fn configure(data: &Structure, options: &Options, monitor: &Monitor<'_>) -> Result<Instance> {

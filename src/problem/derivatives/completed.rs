@@ -1,0 +1,238 @@
+//! A view that has every derivative, whichever of them the problem gives.
+
+use super::HessianMode;
+use super::first::FirstOrder;
+use super::second::HessianDifferences;
+use super::sparsity::Probe;
+use crate::error::{Error, Result};
+use crate::problem::{Problem, Structure, describe_constraint, describe_variable};
+
+/// Unasked, differences are chosen where a Hessian costs at most this many gradients.
+const FEW_COLOURS: usize = 8;
+/// Up to this many variables, a search for the pattern costs more gradients than it can save.
+const FEW_VARIABLES: usize = 100;
+/// The widest dense block of a pattern that was not declared: 12.5 million entries.
+const WIDEST_BLOCK: usize = 5000;
+
+/// What the caller and the method ask of the second derivatives.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    /// `None` leaves the choice to the problem's structure.
+    pub mode: Option<HessianMode>,
+    /// Whether the method can keep a quasi-Newton model.
+    pub can_learn: bool,
+}
+
+enum Source {
+    Own,
+    /// The method has its own model, which needs a place on the diagonal.
+    Diagonal,
+    Differences(Box<HessianDifferences>),
+}
+
+pub(crate) struct Completed<'a> {
+    first: FirstOrder<'a>,
+    source: Source,
+    /// Set if the problem declares a linear program and is none.
+    pub warning: Option<String>,
+}
+
+impl<'a> Completed<'a> {
+    /// Writes the view's structure over `data`, and says whether that changed sizes or patterns.
+    pub fn new(
+        problem: &'a mut dyn Problem,
+        data: &mut Structure,
+        demand: Demand,
+    ) -> Result<(Self, bool)> {
+        if demand.mode == Some(HessianMode::Exact) && !problem.has_hessian() {
+            let message = "hessian=exact, but the problem has no second derivatives";
+            return Err(Error::InvalidOption(message.to_owned()));
+        }
+        let former = std::mem::take(&mut data.hessian);
+        let is_new = data.update(problem)?;
+        let mut view = Self {
+            first: FirstOrder::new(problem),
+            source: Source::Own,
+            warning: None,
+        };
+        view.choose_source(data, demand)?;
+        Ok((view, is_new || data.hessian != former))
+    }
+
+    fn choose_source(&mut self, data: &mut Structure, demand: Demand) -> Result<()> {
+        let problem = &*self.first.problem;
+        let is_own = problem.has_hessian() && demand.mode != Some(HessianMode::Differences);
+        let reads_pattern =
+            problem.has_hessian_pattern() && demand.mode != Some(HessianMode::QuasiNewton);
+        if reads_pattern {
+            data.set_hessian(problem.hessian_pattern())?;
+        }
+        // Such a problem ends at once, and has no point at which to probe.
+        if data.n == 0 || data.crossed_bounds(problem).is_some() {
+            return Ok(());
+        }
+        self.first.complete(data);
+        let is_empty = reads_pattern && data.hessian.is_empty();
+        self.warning = is_empty.then(|| self.hidden_curvature(data)).flatten();
+        let is_declared = reads_pattern && self.warning.is_none();
+        if !(is_declared && (is_own || is_empty)) {
+            self.source = self.stand_in(data, demand, is_declared)?;
+            data.hessian = self.hessian_pattern();
+        }
+        Ok(())
+    }
+
+    pub fn mode(&self) -> HessianMode {
+        match self.source {
+            Source::Own => HessianMode::Exact,
+            Source::Diagonal => HessianMode::QuasiNewton,
+            Source::Differences(_) => HessianMode::Differences,
+        }
+    }
+
+    /// Whether the gradient or the Jacobian comes from differences.
+    pub fn differences_values(&self) -> bool {
+        self.first.is_approximate()
+    }
+
+    fn hidden_curvature(&mut self, data: &Structure) -> Option<String> {
+        let (constraint, variable) = Probe::new(&mut self.first, data).varying_entry()?;
+        let function =
+            constraint.map_or("the objective".to_owned(), |j| describe_constraint(self, j));
+        Some(format!(
+            "the Hessian's pattern is empty, but the derivative of {function} by {} varies, \
+             so second derivatives are approximated",
+            describe_variable(self, variable)
+        ))
+    }
+
+    fn stand_in(&mut self, data: &Structure, demand: Demand, is_declared: bool) -> Result<Source> {
+        let must_difference = demand.mode == Some(HessianMode::Differences) || !demand.can_learn;
+        let is_worth_a_search = data.n > FEW_VARIABLES && !self.first.is_approximate();
+        let mut search = |widest| {
+            let pattern = Probe::new(&mut self.first, data).pattern(widest);
+            pattern.map(|pattern| HessianDifferences::new(data, &pattern))
+        };
+        let differences = match demand.mode {
+            Some(HessianMode::QuasiNewton) if demand.can_learn => None,
+            _ if is_declared => Some(HessianDifferences::new(data, &data.hessian)),
+            _ if must_difference => Some(search(WIDEST_BLOCK).ok_or_else(|| {
+                Error::Unsupported(format!(
+                    "the Hessian has a dense block of more than {WIDEST_BLOCK} variables, which is \
+                     too large for differences: use arc or line with hessian=quasi-newton"
+                ))
+            })?),
+            _ if is_worth_a_search => search(FEW_COLOURS),
+            _ => None,
+        };
+        Ok(match differences {
+            Some(differences) if must_difference || differences.colours() <= FEW_COLOURS => {
+                Source::Differences(Box::new(differences))
+            }
+            _ => Source::Diagonal,
+        })
+    }
+}
+
+impl Problem for Completed<'_> {
+    fn variable_count(&self) -> usize {
+        self.first.problem.variable_count()
+    }
+
+    fn constraint_count(&self) -> usize {
+        self.first.problem.constraint_count()
+    }
+
+    fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
+        self.first.problem.variable_bounds(lower, upper);
+    }
+
+    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
+        self.first.problem.constraint_bounds(lower, upper);
+    }
+
+    fn start(&self, x: &mut [f64]) {
+        self.first.problem.start(x);
+    }
+
+    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
+        self.first.problem.jacobian_pattern()
+    }
+
+    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
+        match &self.source {
+            Source::Own if !self.first.problem.has_hessian_pattern() => Vec::new(),
+            Source::Own => self.first.problem.hessian_pattern(),
+            Source::Diagonal => (0..self.variable_count()).map(|i| (i, i)).collect(),
+            // Curved in fixed variables alone, which must not pass for a linear program.
+            Source::Differences(differences) if differences.colours() == 0 => vec![(0, 0)],
+            Source::Differences(differences) => differences.pattern().collect(),
+        }
+    }
+
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        self.first.objective(x)
+    }
+
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
+        self.first.gradient(x, gradient);
+        if let Source::Differences(differences) = &mut self.source {
+            differences.gradient.keep(x, gradient);
+        }
+    }
+
+    fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
+        self.first.constraints(x, values);
+    }
+
+    fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
+        self.first.jacobian(x, values);
+        if let Source::Differences(differences) = &mut self.source {
+            differences.jacobian.keep(x, values);
+        }
+    }
+
+    fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
+        match &mut self.source {
+            Source::Own if self.first.problem.has_hessian() => {
+                self.first.problem.hessian(x, objective_weight, y, values);
+            }
+            Source::Differences(differences) => {
+                differences.evaluate(&mut self.first, x, (objective_weight, y), values);
+            }
+            _ => values.fill(0.0),
+        }
+    }
+
+    fn has_hessian(&self) -> bool {
+        !matches!(self.source, Source::Diagonal)
+    }
+
+    fn is_maximization(&self) -> bool {
+        self.first.problem.is_maximization()
+    }
+
+    fn constraint_is_linear(&self, index: usize) -> bool {
+        self.first.problem.constraint_is_linear(index)
+    }
+
+    fn objective_scaling(&self) -> Option<f64> {
+        self.first.problem.objective_scaling()
+    }
+
+    fn variable_scaling(&self, index: usize) -> Option<f64> {
+        self.first.problem.variable_scaling(index)
+    }
+
+    fn constraint_scaling(&self, index: usize) -> Option<f64> {
+        self.first.problem.constraint_scaling(index)
+    }
+
+    fn variable_name(&self, index: usize) -> Option<String> {
+        self.first.problem.variable_name(index)
+    }
+
+    fn constraint_name(&self, index: usize) -> Option<String> {
+        self.first.problem.constraint_name(index)
+    }
+}
