@@ -21,6 +21,7 @@
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
+mod ipopt_options;
 mod linalg;
 mod method;
 mod numbers;
@@ -33,6 +34,7 @@ mod study;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::Error;
+pub use ipopt_options::{IpoptOptions, IpoptType};
 pub use method::{
     Iteration, Method, Observer, Options, Solution, Solver, Status, StepKind, solve, solve_observed,
 };

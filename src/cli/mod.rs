@@ -16,6 +16,7 @@ mod profile;
 mod progress;
 mod reproduce;
 mod solve;
+mod stand_in;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -55,6 +56,7 @@ enum Command {
     Batch(Box<batch::Arguments>),
     Profile(profile::Arguments),
     Reproduce(reproduce::Arguments),
+    StandIn(stand_in::Arguments),
     /// List the methods, with their settings and defaults
     Methods,
     /// Show which CUTEst, compiler, Ipopt and problems were found, and how to get the rest
@@ -67,7 +69,7 @@ enum Command {
     /// Run one job of a batch. This is no stable interface
     #[command(hide = true)]
     Worker,
-    /// The words of a call with `-AMPL`, which follow rules of their own.
+    /// The words of a call with `-AMPL` or under the name `ipopt`, which follow rules of their own.
     #[command(skip)]
     Ampl(Vec<OsString>),
 }
@@ -92,9 +94,9 @@ const CLOSED_PIPE: u8 = 141;
 /// Runs the `arcnlp` program on the process's arguments.
 pub fn run_command_line() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().collect();
-    let command = match arguments.get(1..).filter(|words| ampl::is_called(words)) {
-        Some(words) => Command::Ampl(words.to_vec()),
-        None => CommandLine::parse_from(with_command(arguments)).command,
+    let command = match ampl::is_called(&arguments) {
+        true => Command::Ampl(arguments),
+        false => CommandLine::parse_from(with_command(arguments)).command,
     };
     let _guard = exit_guard::ExitGuard::new();
     let mut output = Output::new();
@@ -124,6 +126,7 @@ fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
         Command::Batch(arguments) => batch::run(*arguments, output),
         Command::Profile(arguments) => profile::run(&arguments, output),
         Command::Reproduce(arguments) => reproduce::run(arguments, output),
+        Command::StandIn(arguments) => stand_in::run(&arguments, output),
         Command::Methods => methods::run(output),
         Command::Doctor => doctor::run(output),
         Command::Completions { shell } => {

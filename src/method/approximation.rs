@@ -55,7 +55,10 @@ pub(super) fn demand(problem: &dyn Problem, options: &Options) -> Result<Demand>
             can_learn: true,
         },
         _ => Demand {
-            mode: chosen_mode(&options.settings)?,
+            mode: match options.settings.iter().any(|(key, _)| key == KEY) {
+                true => chosen_mode(&options.settings)?,
+                false => chosen_mode(&options.preferences)?,
+            },
             can_learn: false,
         },
     })

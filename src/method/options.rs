@@ -117,6 +117,12 @@ impl Options {
         self
     }
 
+    /// As [`set`](Self::set), but it yields to that, and a method without the setting ignores it.
+    pub(crate) fn prefer(&mut self, key: &str, value: impl ToString) {
+        self.preferences.retain(|(known, _)| known != key);
+        self.preferences.push((key.to_owned(), value.to_string()));
+    }
+
     /// These options as the chosen method takes them.
     pub(super) fn for_method(options: Cow<'_, Self>, method: Method) -> Cow<'_, Self> {
         let is_own = |(key, _): &(String, String)| key != approximation::KEY;

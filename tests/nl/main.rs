@@ -10,3 +10,5 @@ mod limits;
 #[path = "../program/mod.rs"]
 mod program;
 mod protocol;
+#[cfg(unix)]
+mod stand_in;

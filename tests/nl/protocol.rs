@@ -31,9 +31,9 @@ fn the_sol_file_holds_duals_point_and_code_for_either_spelling_of_the_stub() {
 
 #[test]
 fn the_command_line_beats_the_environment() {
-    let user = user().with("arcnlp_options", "MAX_ITER = 1 tol 1d-7 output_file='a b'");
+    let user = user().with("arcnlp_options", "MAX_ITER = 1 tol 1d-7 max_itre='a b'");
     let output = user.command("my.model -AMPL").output().unwrap();
-    assert!(output.status.success() && errors(&output).starts_with("warning: output_file"));
+    assert!(output.status.success() && errors(&output).contains("did you mean max_iter?"));
     assert!(user.read("my.model.sol").contains("objno 0 400\n"));
     user.run("my.model -AMPL max_iter=100 max_cpu_time=1e20 mu_strategy=monotone");
     assert!(user.read("my.model.sol").contains("objno 0 0\n"));
@@ -48,7 +48,6 @@ fn bad_options_are_refused() {
         ("tol max_iter=3", "tol needs a value"),
         ("objno=2", "the number of objectives is 1"),
         ("barrier=typo", "expected"),
-        ("obj_scaling_factor=-1", "maximise in the model"),
     ] {
         user.is_refused(&format!("my.model -AMPL {option}"), expected);
     }

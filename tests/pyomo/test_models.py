@@ -112,7 +112,7 @@ class Models(unittest.TestCase):
         for row in (m.x <= 4, 2 * m.y <= 12, 3 * m.x + 2 * m.y <= 18):
             m.c.add(row)
         results = self.solve(m, mu_strategy="adaptive")
-        self.assertIn("lp-arc has no such option", results.solver.message)
+        self.assertNotIn("ignored", results.solver.message)
         self.near(m.f, 43)
         for index, dual in enumerate((0, 1.5, 1), start=1):
             self.near(m.dual[m.c[index]], dual)
@@ -256,8 +256,9 @@ class Models(unittest.TestCase):
             self.assertEqual(results.solver.termination_condition, Ending.maxIterations)
 
     def test_options_that_we_lack_give_a_warning(self) -> None:
-        results = self.solve(hs71(), linear_solver="ma57", output_file="my log.txt")
-        self.assertIn("linear_solver is ignored", results.solver.message)
+        results = self.solve(hs71(), linear_solver="ma57", mu_target=1e-3)
+        self.assertIn("mu_target=1e-3 is ignored", results.solver.message)
+        self.assertNotIn("linear_solver", results.solver.message)
 
     def test_integer_variables_are_refused(self) -> None:
         m = hs71()

@@ -1,73 +1,97 @@
 //! The `KEY=VALUE` options of the protocol, under Ipopt's names and under ours.
 
-use std::str::FromStr;
-use std::time::Duration;
-
+use super::Name;
 use crate::error::{Error, Result};
+use crate::ipopt_options::{IpoptOptions, number};
 use crate::method::{Method, Options};
 use crate::problem::Structure;
 use crate::source::LoadOptions;
 
 type Pair = (String, String);
 
+/// The options that mean the same for every method, the user's own Ipopt included.
+const COMMON: [&str; 8] = [
+    "tol",
+    "max_iter",
+    "max_cpu_time",
+    "max_wall_time",
+    "print_level",
+    "warm_start_init_point",
+    "obj_scaling_factor",
+    "sb",
+];
+
 pub(super) struct Keywords {
     pub loading: LoadOptions,
-    pub print_level: usize,
-    pub uses_multipliers: bool,
+    pub ipopt: IpoptOptions,
+    /// The bits of `wantsol`.
+    pub wanted: usize,
+    name: Name,
     common: Options,
     /// What these mean depends on the method, and that on the problem.
     others: Vec<Pair>,
+    warnings: Vec<String>,
 }
 
 impl Keywords {
-    /// The command line has the last word.
-    pub fn parse(environment: &str, arguments: impl Iterator<Item = String>) -> Result<Self> {
+    /// The command line beats the environment. The option file beats both in Ipopt, and neither
+    /// under our own name.
+    pub fn parse(name: Name, environment: &[String], arguments: Vec<String>) -> Result<Self> {
+        let mut given = Vec::new();
+        for text in environment {
+            given.extend(pairs(words(text))?);
+        }
+        given.extend(pairs(arguments.into_iter())?);
         let mut keywords = Self {
             loading: LoadOptions::default(),
-            print_level: super::LOG_LEVEL,
-            uses_multipliers: true,
+            ipopt: match name {
+                Name::Own => IpoptOptions::new(),
+                Name::Ipopt => IpoptOptions::standing_in(),
+            },
+            wanted: 0,
+            name,
             common: Options::default(),
             others: Vec::new(),
+            warnings: Vec::new(),
         };
-        for (key, value) in [pairs(words(environment))?, pairs(arguments)?].concat() {
-            keywords.assign(&key, &value)?;
+        if let Some((_, method)) = given.iter().rfind(|(key, _)| key == "method") {
+            keywords.common.method = method.parse()?;
+        }
+        keywords.assign_all(&given)?;
+        if keywords.common.method != Method::Ipopt {
+            keywords.ipopt.read_option_file()?;
+        }
+        if name == Name::Own {
+            keywords.assign_all(&given)?;
         }
         keywords.common.validate()?;
         Ok(keywords)
     }
 
+    fn assign_all(&mut self, given: &[Pair]) -> Result<()> {
+        self.warnings.clear();
+        (given.iter()).try_for_each(|(key, value)| self.assign(key, value))
+    }
+
     fn assign(&mut self, key: &str, value: &str) -> Result<()> {
-        let bad = |expected| Error::InvalidOption(format!("{key}={value}: expected {expected}"));
-        let real = || number(value).ok_or_else(|| bad("a number"));
         let whole = || {
             let whole = number(value).filter(|&v| v >= 0.0 && v.fract() == 0.0);
-            (whole.map(|v| v as usize)).ok_or_else(|| bad("a whole number, 0 or more"))
+            whole.map(|v| v as usize).ok_or_else(|| {
+                Error::InvalidOption(format!("{key}={value}: expected a whole number, 0 or more"))
+            })
         };
         match key {
-            "tol" => self.common.tolerance = real()?,
-            "max_iter" | "maxit" => self.common.max_iterations = whole()?,
-            "max_cpu_time" | "max_wall_time" if real()? < 0.0 => return Err(bad("0 or more")),
-            // Ipopt's default of 1e20 seconds fits no `Duration`, and means no limit.
-            "max_cpu_time" | "max_wall_time" => {
-                self.common.time_limit = Duration::try_from_secs_f64(real()?).ok();
-            }
-            "print_level" | "outlev" => self.print_level = whole()?,
+            // An evaluation that fails is reported in any case.
+            "method" | "halt_on_ampl_error" => {}
+            "maxit" => self.assign("max_iter", value)?,
+            "outlev" => self.assign("print_level", value)?,
             "threads" => self.common.threads = whole()?,
-            "method" => self.common.method = Method::from_str(value)?,
             "objno" => drop(self.loading.parameter(key, whole()?)),
-            "warm_start_init_point" => {
-                self.uses_multipliers = match value.to_ascii_lowercase().as_str() {
-                    "yes" => true,
-                    "no" => false,
-                    _ => return Err(bad("yes or no")),
-                };
+            "wantsol" => self.wanted = whole()?,
+            _ if COMMON.contains(&key) => drop(self.ipopt.set(key, value)?),
+            _ if IpoptOptions::honours(key) && self.common.method != Method::Ipopt => {
+                self.hand_over(key, value)?;
             }
-            // Ipopt then maximises, so to pass over this would solve another problem.
-            "obj_scaling_factor" if real()? < 0.0 => {
-                return Err(bad("no negative factor: maximise in the model instead"));
-            }
-            // The .sol file is always written, and there is no banner to suppress.
-            "wantsol" | "sb" => {}
             _ => {
                 self.others.retain(|(known, _)| known != key);
                 self.others.push((key.to_owned(), value.to_owned()));
@@ -76,54 +100,35 @@ impl Keywords {
         Ok(())
     }
 
-    pub fn is_for_ipopt(&self) -> bool {
-        self.common.method == Method::Ipopt
+    /// Ipopt stops at an option that it cannot use. Under our own name that is a warning.
+    fn hand_over(&mut self, key: &str, value: &str) -> Result<()> {
+        match (self.ipopt.set(key, value), self.name) {
+            (Ok(_), _) => {}
+            (Err(cause), Name::Ipopt) => return Err(cause),
+            (Err(cause), Name::Own) => self.warnings.push(format!("{key} is ignored: {cause}")),
+        }
+        Ok(())
     }
 
-    /// The options for this problem, and a warning for each keyword that has no effect.
-    pub fn options(&self, problem: &Structure) -> Result<(Options, Vec<String>)> {
-        let (mut options, mut warnings) = (self.common.clone(), Vec::new());
-        options.method = options.method.resolve(problem);
-        let (method, settings) = (options.method, options.method.settings());
-        for (key, value) in &self.others {
-            let ipopts = translation(key, value).filter(|_| !self.is_for_ipopt());
-            let (setting, choice) = ipopts.clone().unwrap_or((key, value.clone()));
-            if !self.is_for_ipopt() && settings.iter().all(|known| known.key != setting) {
-                warnings.push(format!("{key} is ignored: {method} has no such option"));
-                continue;
-            }
-            let mut changed = options.clone();
-            match changed.set(setting, choice).validate() {
-                Ok(()) => options = changed,
-                // Ipopt allows some values that we do not.
-                Err(cause) if ipopts.is_some() => {
-                    warnings.push(format!("{key} is ignored: {cause}"))
-                }
-                Err(cause) => return Err(cause),
+    /// The options for this problem, and a warning for each keyword that is ignored. The table's
+    /// own warnings are not among those.
+    pub fn options(&mut self, problem: &Structure) -> Result<(Options, Vec<String>)> {
+        let mut options = self.common.clone();
+        let method = options.method.resolve(problem);
+        let has = |method: Method, key: &str| method.settings().iter().any(|s| s.key == key);
+        for (key, value) in std::mem::take(&mut self.others) {
+            if method == Method::Ipopt || has(method, &key) {
+                options.set(&key, value).validate()?;
+            } else if IpoptOptions::type_of(&key).is_none()
+                && Method::ALL.iter().any(|&other| has(other, &key))
+            {
+                (self.warnings).push(format!("{key} is ignored: {method} has no such option"));
+            } else {
+                self.hand_over(&key, &value)?;
             }
         }
-        Ok((options, warnings))
+        Ok((options, std::mem::take(&mut self.warnings)))
     }
-}
-
-/// Our setting for one of Ipopt's options.
-fn translation<'a>(key: &str, value: &str) -> Option<(&'a str, String)> {
-    let real = || number(value).map_or_else(|| value.to_owned(), |real| format!("{real:e}"));
-    Some(match (key, value) {
-        ("mu_strategy", _) => ("barrier", value.to_ascii_lowercase()),
-        ("mu_init", _) => ("initial_barrier", real()),
-        ("bound_push", _) => ("bound_push", real()),
-        ("acceptable_tol", _) => ("acceptable_tolerance", real()),
-        ("nlp_scaling_method", "none") => ("scaling", "false".to_owned()),
-        ("nlp_scaling_method", "gradient-based") => ("scaling", "true".to_owned()),
-        _ => return None,
-    })
-}
-
-/// Ipopt also reads Fortran's 1d-8.
-fn number(text: &str) -> Option<f64> {
-    let number: f64 = text.replace(['d', 'D'], "e").parse().ok()?;
-    (!number.is_nan()).then_some(number)
 }
 
 /// Splits at blanks outside quotes.
@@ -147,7 +152,7 @@ fn pairs(words: impl Iterator<Item = String>) -> Result<Vec<Pair>> {
     while let Some(word) = words.next() {
         let (key, value) = word.split_once('=').unwrap_or((&word, ""));
         if key.starts_with('-') {
-            let message = format!("{key}: with -AMPL, options are written as KEY=VALUE");
+            let message = format!("{key}: after the stub, options are written as KEY=VALUE");
             return Err(Error::InvalidOption(message));
         }
         let value = match value {

@@ -1,90 +1,180 @@
-//! `arcnlp stub -AMPL`: the protocol by which AMPL, Pyomo and JuMP call a solver.
+//! `arcnlp stub -AMPL`: the protocol by which AMPL, Pyomo and JuMP call a solver. Under the name
+//! `ipopt`, the program speaks nothing else, and its output has the shape of Ipopt's.
 
+mod flags;
 mod keywords;
 mod sol;
 
-use std::ffi::{OsStr, OsString};
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
 use std::time::Instant;
 
+use flags::{Call, Request};
 use keywords::Keywords;
+use sol::SolFile;
 
 use super::log::{self, Log};
 use super::output::{Output, remark};
 use super::{Exit, solve};
-use crate::error::Error;
-use crate::method::solve_observed;
+use crate::ipopt_options;
+use crate::method::{Solution, Solver};
 use crate::problem::Structure;
 use crate::source::{self, lookup};
 use crate::study::files;
 
-const FLAG: &str = "-AMPL";
-const VARIABLE: &str = "arcnlp_options";
 const VERSION: &str = concat!("arcnlp ", env!("CARGO_PKG_VERSION"));
+const USAGE: &str = "\
+usage: PROGRAM [FLAG]... STUB[.nl] [-AMPL] [KEY=VALUE]...
+  -s, -AMPL  write STUB.sol
+  -oFILE     write the solution to FILE
+  -iFILE     import functions from this library
+  -=         list the options
+  -v         show the version";
 
 /// The print levels from which Ipopt shows its summary and its log.
 const SUMMARY_LEVEL: usize = 3;
 const LOG_LEVEL: usize = 5;
 
-pub(super) fn is_called(arguments: &[OsString]) -> bool {
-    arguments.iter().any(|word| word == FLAG)
+/// The bits of `wantsol`.
+const WANTS_FILE: usize = 1;
+const WANTS_VARIABLES: usize = 2;
+const WANTS_DUALS: usize = 4;
+
+/// The name under which the program was started.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Name {
+    Own,
+    Ipopt,
 }
 
-/// Succeeds whenever the .sol file is written, since callers read the result from there alone.
+impl Name {
+    fn of(arguments: &[OsString]) -> Self {
+        let stem = arguments
+            .first()
+            .and_then(|path| Path::new(path).file_stem());
+        match stem.is_some_and(|stem| stem.eq_ignore_ascii_case("ipopt")) {
+            true => Self::Ipopt,
+            false => Self::Own,
+        }
+    }
+
+    fn version(self) -> String {
+        match self {
+            Self::Own => VERSION.to_owned(),
+            Self::Ipopt => format!("Ipopt {} ({VERSION} standing in)", ipopt_options::version()),
+        }
+    }
+
+    /// The variables that hold options. The later one wins.
+    fn variables(self) -> &'static [&'static str] {
+        match self {
+            Self::Own => &["ipopt_options", "arcnlp_options"],
+            Self::Ipopt => &["ipopt_options"],
+        }
+    }
+}
+
+/// `arguments` begin with the program's path.
+pub(super) fn is_called(arguments: &[OsString]) -> bool {
+    Name::of(arguments) == Name::Ipopt
+        || arguments.iter().any(|word| word == flags::PROTOCOL)
+        || arguments.get(1).is_some_and(|word| flags::opens_call(word))
+}
+
+/// Succeeds whenever a solve has ended, since callers read the result from the .sol file alone.
 pub(super) fn run(arguments: &[OsString], output: &mut Output) -> anyhow::Result<Exit> {
-    // `-s` asks for the .sol file, as `-AMPL` does.
-    let mut words = arguments.iter().filter(|&w| w != FLAG && w != "-s");
-    let usage = || Error::InvalidOption("usage: arcnlp STUB -AMPL [KEY=VALUE]...".to_owned());
-    let (problem_file, solution_file) = files_of(words.next().ok_or_else(usage)?);
-    let environment = std::env::var_os(VARIABLE).unwrap_or_default();
-    let words = words.map(|word| word.to_string_lossy().into_owned());
-    let keywords = Keywords::parse(&environment.to_string_lossy(), words)?;
-    files::check_destination(&solution_file)?;
-
-    let started = Instant::now();
-    let mut model = source::open(&lookup::find(&problem_file)?, &keywords.loading)?;
-    let load_seconds = started.elapsed().as_secs_f64();
-    let (mut options, mut warnings) = keywords.options(&Structure::of(&model)?)?;
-    if keywords.uses_multipliers {
-        solve::start_from_multipliers(&model, &mut options);
-    }
-    if Path::new("ipopt.opt").is_file() && !keywords.is_for_ipopt() {
-        warnings.push("the file ipopt.opt is not read".to_owned());
-    }
-    for warning in &warnings {
-        remark(format_args!("warning: {warning}"));
-    }
-
-    if keywords.print_level >= SUMMARY_LEVEL {
-        writeln!(output, "{}", solve::title(&model))?;
-    }
-    log::catch_interrupts();
-    let mut log = Log::new((keywords.print_level >= LOG_LEVEL).then_some(&mut *output));
-    let solution = solve_observed(&mut model, &options, &mut log)?;
-    log.finish()?;
-    let text = sol::text(&model, &solution, &warnings);
-    files::write_whole(&solution_file, text.as_bytes())?;
-    if keywords.print_level >= SUMMARY_LEVEL {
-        let summary = solve::summary(&model, &solution, load_seconds);
-        write!(output, "\n{summary}")?;
+    let name = Name::of(arguments);
+    match flags::parse(&arguments[1..])? {
+        Request::Usage => writeln!(output, "{}\n{USAGE}", name.version())?,
+        Request::Version => writeln!(output, "{}", name.version())?,
+        Request::Options => write!(output, "{}", ipopt_options::listing())?,
+        Request::Solve(call) => serve(name, call, output)?,
     }
     Ok(Exit::Success)
 }
 
-/// The .nl and the .sol file of a stub, which may have dots of its own, and may end in `.nl`.
-fn files_of(stub: &OsStr) -> (PathBuf, PathBuf) {
-    let ends_in = |path: &Path, ending: &str| {
-        (path.extension()).is_some_and(|last| last.eq_ignore_ascii_case(ending))
-    };
-    let given = PathBuf::from(stub);
-    let plain = match ends_in(&given, "gz") {
-        true => given.with_extension(""),
-        false => given.clone(),
-    };
-    if ends_in(&plain, "nl") {
-        return (given, plain.with_extension("sol"));
+fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
+    let values = name.variables().iter().filter_map(std::env::var_os);
+    let environment: Vec<_> = values
+        .map(|text| text.to_string_lossy().into_owned())
+        .collect();
+    let mut keywords = Keywords::parse(name, &environment, call.keywords)?;
+    let writes_solution = call.writes_solution || keywords.wanted & WANTS_FILE != 0;
+    if writes_solution {
+        files::check_destination(&call.solution_file)?;
     }
-    let with = |ending: &str| PathBuf::from([stub, OsStr::new(ending)].join(OsStr::new(".")));
-    (with("nl"), with("sol"))
+    if let Some(functions) = &call.functions {
+        keywords.loading.parameter("functions", functions);
+    }
+
+    let started = Instant::now();
+    let mut model = source::open(&lookup::find(&call.problem_file)?, &keywords.loading)?;
+    let load_seconds = started.elapsed().as_secs_f64();
+    let (mut options, mut warnings) = keywords.options(&Structure::of(&model)?)?;
+    solve::start_from_multipliers(&model, &mut options);
+    let ipopt = &keywords.ipopt;
+    // Ipopt's log has the table's warnings already.
+    let shown = warnings.len();
+    warnings.extend(ipopt.warnings());
+    let shown = if name == Name::Own {
+        warnings.len()
+    } else {
+        shown
+    };
+    for warning in &warnings[..shown] {
+        remark(format_args!("warning: {warning}"));
+    }
+
+    let own_level = if name == Name::Own {
+        ipopt.print_level()
+    } else {
+        0
+    };
+    if own_level >= SUMMARY_LEVEL {
+        writeln!(output, "{}", solve::title(&model))?;
+    }
+    log::catch_interrupts();
+    let (console, own_log): (Option<&mut dyn Write>, _) = match name {
+        Name::Ipopt => (Some(&mut *output), None),
+        Name::Own => (None, (own_level >= LOG_LEVEL).then_some(&mut *output)),
+    };
+    let (mut log, solver) = (Log::new(own_log), &mut Solver::new());
+    let solution = ipopt.solve(solver, &mut model, options, console, Some(&mut log))?;
+    log.finish()?;
+    let file = SolFile {
+        name,
+        model: &model,
+        solution: &solution,
+        is_maximization: ipopt.maximizes(&model),
+        warnings: &warnings,
+    };
+    if writes_solution {
+        files::write_whole(&call.solution_file, file.to_string().as_bytes())?;
+    }
+    if own_level >= SUMMARY_LEVEL {
+        let summary = solve::summary(&model, &solution, load_seconds);
+        write!(output, "\n{summary}")?;
+    }
+    Ok(show_values(&solution, keywords.wanted, output)?)
+}
+
+fn show_values(solution: &Solution, wanted: usize, output: &mut Output) -> io::Result<()> {
+    for (bit, title, name, values, sign) in [
+        (WANTS_VARIABLES, "variable", "_svar", &solution.x, 1.0),
+        (WANTS_DUALS, "constraint", "_scon", &solution.y, -1.0),
+    ] {
+        if wanted & bit != 0 {
+            writeln!(output, "\n{title:<16} value")?;
+            for (number, value) in (1..).zip(values) {
+                writeln!(
+                    output,
+                    "{:<16} {:e}",
+                    format!("{name}[{number}]"),
+                    sign * value + 0.0
+                )?;
+            }
+        }
+    }
+    Ok(())
 }

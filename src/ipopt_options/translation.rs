@@ -1,0 +1,149 @@
+//! From Ipopt's names to [`Options`].
+
+use std::time::Duration;
+
+use super::{IpoptOptions, OWN_PREFIX};
+use crate::error::{Error, Result};
+use crate::method::{Options, Solution, Status};
+use crate::numbers::scientific;
+
+/// Ipopt allows wider ranges than these settings do.
+const PUSHES: (f64, f64) = (1e-16, 0.5);
+const BARRIERS: (f64, f64) = (1e-20, 1e20);
+const ACCEPTABLE_TOLERANCES: (f64, f64) = (0.0, 1e-2);
+/// With `nlp_scaling_max_gradient` this large, Ipopt scales nothing.
+const NO_GRADIENT_LIMIT: f64 = 1e20;
+
+impl IpoptOptions {
+    /// Changes what the options speak of, and leaves the rest. Those that change the problem, such
+    /// as a negative `obj_scaling_factor`, and those of the log act only in [`solve`](Self::solve).
+    ///
+    /// # Errors
+    /// If a value of an `arcnlp.` option is invalid.
+    pub fn apply(&self, options: &mut Options) -> Result<()> {
+        self.apply_stopping(options);
+        self.apply_start(options);
+        let is_unscaled = self.is("nlp_scaling_method", "none")
+            || self.number("nlp_scaling_max_gradient") >= Some(NO_GRADIENT_LIMIT)
+            || self.number("nlp_scaling_min_value") >= Some(1.0);
+        if is_unscaled {
+            options.prefer("scaling", false);
+        }
+        if self.is("hessian_approximation", "limited-memory") {
+            options.prefer("hessian", "quasi-newton");
+        }
+        for (name, key) in [
+            ("mu_strategy", "barrier"),
+            ("limited_memory_max_history", "memory"),
+            ("limited_memory_update_type", "update"),
+        ] {
+            if let Some(value) = self.get(name) {
+                options.prefer(key, value);
+            }
+        }
+        self.apply_own(options)
+    }
+
+    fn apply_stopping(&self, options: &mut Options) {
+        let tolerance = self.number("tol").unwrap_or(options.tolerance);
+        let limit = self.least(&["dual_inf_tol", "compl_inf_tol"]);
+        options.tolerance = tolerance.min(limit.unwrap_or(f64::MAX));
+        // One limit serves both kinds of ending.
+        let violation = self.number("constr_viol_tol");
+        let acceptable = self.number("acceptable_constr_viol_tol");
+        options.constraint_tolerance =
+            (violation.unwrap_or(options.constraint_tolerance)).min(acceptable.unwrap_or(f64::MAX));
+        if let Some(count) = self.number("max_iter") {
+            options.max_iterations = count as usize;
+        }
+        if let Some(seconds) = self.least(&["max_cpu_time", "max_wall_time"]) {
+            // Ipopt's default of 1e20 seconds fits no `Duration`, and means no limit.
+            options.time_limit = Duration::try_from_secs_f64(seconds).ok();
+        }
+        let never = self.number("acceptable_iter").filter(|&count| count == 0.0);
+        let acceptable = never.or(self.number("acceptable_tol"));
+        prefer_within(
+            options,
+            "acceptable_tolerance",
+            acceptable,
+            ACCEPTABLE_TOLERANCES,
+        );
+    }
+
+    fn apply_start(&self, options: &mut Options) {
+        prefer_within(options, "initial_barrier", self.number("mu_init"), BARRIERS);
+        let push = self.number("bound_push").or(self.number("bound_frac"));
+        prefer_within(options, "bound_push", push, PUSHES);
+        let push = self.least(&[
+            "warm_start_bound_push",
+            "warm_start_bound_frac",
+            "warm_start_slack_bound_push",
+            "warm_start_slack_bound_frac",
+        ]);
+        prefer_within(options, "warm_bound_push", push, PUSHES);
+        let push = self.number("warm_start_mult_bound_push");
+        prefer_within(options, "warm_multiplier_push", push, PUSHES);
+        if self.governing("warm_start_init_point") == Some("no")
+            && let Some(warm) = &mut options.warm_start
+        {
+            (warm.y, warm.z) = (None, None);
+        }
+    }
+
+    pub(super) fn apply_own(&self, options: &mut Options) -> Result<()> {
+        self.values.iter().try_for_each(|(name, value)| {
+            (name.strip_prefix(OWN_PREFIX)).map_or(Ok(()), |key| set_own(options, key, value))
+        })
+    }
+
+    /// The methods test scaled residuals, and these options limit them in the user's units. An
+    /// ending that misses one is given the next lower status.
+    pub(super) fn enforce_limits(&self, solution: &mut Solution) {
+        let residuals = [solution.dual_infeasibility, solution.complementarity];
+        for (status, names, lower) in [
+            (
+                Status::Optimal,
+                ["dual_inf_tol", "compl_inf_tol"],
+                Status::Acceptable,
+            ),
+            (
+                Status::Acceptable,
+                ["acceptable_dual_inf_tol", "acceptable_compl_inf_tol"],
+                Status::NumericalFailure,
+            ),
+        ] {
+            let is_missed = |&(name, residual): &(&str, f64)| {
+                self.number(name).is_some_and(|limit| residual > limit)
+            };
+            let missed = names.into_iter().zip(residuals).find(is_missed);
+            if let Some((name, residual)) = missed.filter(|_| solution.status == status) {
+                solution.status = lower;
+                solution.message = Some(format!("{} is above {name}", scientific(residual, 1)));
+            }
+        }
+    }
+
+    fn least(&self, names: &[&str]) -> Option<f64> {
+        let given = names.iter().filter_map(|name| self.number(name));
+        given.reduce(f64::min)
+    }
+}
+
+fn prefer_within(options: &mut Options, key: &str, value: Option<f64>, (least, most): (f64, f64)) {
+    if let Some(value) = value {
+        options.prefer(key, format!("{:e}", value.clamp(least, most)));
+    }
+}
+
+pub(super) fn set_own(options: &mut Options, key: &str, value: &str) -> Result<()> {
+    match key {
+        "method" => options.method = value.parse()?,
+        "threads" => {
+            options.threads = value.parse().map_err(|_| {
+                Error::InvalidOption(format!("threads={value}: expected a whole number"))
+            })?;
+        }
+        _ => drop(options.set(key, value)),
+    }
+    Ok(())
+}

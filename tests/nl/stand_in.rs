@@ -1,0 +1,154 @@
+//! Ipopt's options and flags, under our own name and under the name `ipopt`.
+
+use std::process::Output;
+
+use crate::file::HS71;
+use crate::program::{User, errors};
+
+/// Minimise x with the bounds on the last line but two.
+const SLOPE: &str = "g3 1 1 0\n 1 0 1 0 0\n 0 0\n 0 0\n 0 0 0\n 0 0 0 1\n 0 0 0 0 0\n 0 1\n 0 0\n \
+    0 0 0 0 0\nO0 0\nn0\nb\nBOUNDS\nG0 1\n0 1\n";
+
+fn user() -> User {
+    let user = User::new();
+    user.write("m.nl", HS71);
+    // A link gives the name too. To run a fresh copy would race with other threads' forks.
+    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_arcnlp"), user.path("ipopt")).unwrap();
+    user
+}
+
+fn call(user: &User, arguments: &str) -> Output {
+    let mut command = user.program(user.path("ipopt"));
+    command.args(arguments.split_whitespace()).output().unwrap()
+}
+
+fn ipopt(user: &User, arguments: &str) -> String {
+    let output = call(user, arguments);
+    assert!(output.status.success(), "{}", errors(&output));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn one_command_installs_the_stand_in_and_replaces_nothing_unasked() {
+    let user = User::new();
+    user.run("stand-in new/bin");
+    let output = user.program(user.path("new/bin/ipopt")).arg("-v").output();
+    let version = String::from_utf8(output.unwrap().stdout).unwrap();
+    assert!(version.starts_with("Ipopt 3.14.19 (arcnlp "), "{version}");
+    user.is_refused("stand-in new/bin", "--force");
+    user.run("stand-in new/bin --force");
+}
+
+#[test]
+fn the_log_has_a_line_for_each_iterate_and_goes_to_the_output_file_too() {
+    let user = user();
+    let log = ipopt(&user, "m output_file=log.txt");
+    assert_eq!(log, user.read("log.txt"));
+    assert!(log.starts_with("This is arcnlp") && log.ends_with("EXIT: Optimal Solution Found.\n"));
+    let is_iterate = |line: &&str| line.trim_start().starts_with(|c: char| c.is_ascii_digit());
+    let rows: Vec<_> = log.lines().filter(is_iterate).collect();
+    assert!(rows.iter().all(|row| row.split_whitespace().count() == 10));
+    assert!(log.contains(&format!("Number of Iterations....: {}\n", rows.len() - 1)));
+    assert_eq!(
+        ipopt(&user, "m output_file=log.txt file_append=yes print_level=0"),
+        ""
+    );
+    assert_eq!(user.read("log.txt").matches("EXIT").count(), 2);
+}
+
+#[test]
+fn flags_and_wantsol_decide_whether_and_where_a_solution_is_written() {
+    let user = user();
+    assert!(ipopt(&user, "m.nl wantsol=6").contains("_scon[2]         -1.61468"));
+    assert!(!user.path("m.sol").exists());
+    ipopt(&user, "-oother.sol m.nl");
+    assert!(!user.path("m.sol").exists());
+    user.run("-o own.sol m.nl");
+    assert!(user.read("own.sol").starts_with("arcnlp"));
+    for arguments in ["-s m", "m -AMPL", "m wantsol=1"] {
+        ipopt(&user, arguments);
+        assert_eq!(user.read("m.sol"), user.read("other.sol"));
+        std::fs::remove_file(user.path("m.sol")).unwrap();
+    }
+    assert_eq!(ipopt(&user, "-="), user.run("-="));
+    assert!(errors(&call(&user, "-x m")).contains("unknown flag -x"));
+}
+
+#[test]
+fn the_option_file_has_the_last_word_only_under_ipopts_name() {
+    let user = user().with("ipopt_options", "max_iter=3");
+    let iterations = |expected: usize| {
+        let text = user.read("m.sol");
+        assert!(
+            text.contains(&format!("after {expected} iterations")),
+            "{text}"
+        );
+    };
+    ipopt(&user, "m -AMPL");
+    iterations(3);
+    user.write("ipopt.opt", "# few\r\nmax_iter 1\r\n");
+    user.write("other.opt", "max_iter 0");
+    for (arguments, expected) in [
+        ("max_iter=2", 1),
+        ("option_file_name=other.opt", 0),
+        ("option_file_name=''", 3),
+    ] {
+        ipopt(&user, &format!("m -AMPL {arguments}"));
+        iterations(expected);
+    }
+    user.run("m -AMPL max_iter=2");
+    iterations(2);
+    user.write("ipopt.opt", "\nmax_iter many");
+    user.is_refused("m -AMPL", "ipopt.opt:2: max_iter=many");
+}
+
+#[test]
+fn a_misspelt_name_stops_only_the_stand_in() {
+    let user = user();
+    let output = call(&user, "m -AMPL linear_solvre=ma57");
+    assert_eq!(output.status.code(), Some(2));
+    assert!(errors(&output).contains("did you mean linear_solver?"));
+    user.run("m -AMPL linear_solvre=ma57");
+    assert!(user.read("m.sol").contains("did you mean linear_solver?"));
+}
+
+#[test]
+fn a_bound_of_1e19_is_none_only_under_ipopts_name() {
+    let user = user();
+    user.write("m.nl", SLOPE.replace("BOUNDS", "2 -1e19"));
+    assert!(ipopt(&user, "m").contains("might be unbounded"));
+    user.run("m -AMPL");
+    assert!(
+        user.read("m.sol")
+            .contains("optimal; objective -1.0000000000e+19")
+    );
+}
+
+#[test]
+fn a_negative_factor_maximises() {
+    let user = user();
+    user.write("m.nl", SLOPE.replace("BOUNDS", "0 -1 3"));
+    ipopt(&user, "m -AMPL obj_scaling_factor=-2");
+    let text = user.read("m.sol");
+    let after = |mark: &str| -> f64 {
+        let line = text.split_once(mark).unwrap().1.lines().next();
+        line.unwrap().parse().unwrap()
+    };
+    // The optimum rises with the upper bound at a rate of 1.
+    assert!((after("\n0\n0\n1\n1\n") - 3.0).abs() < 1e-6, "{text}");
+    assert!((after("ipopt_zU_out\n0 ") - 1.0).abs() < 1e-6, "{text}");
+}
+
+#[test]
+fn options_reach_the_derivatives() {
+    let user = user();
+    let log = ipopt(
+        &user,
+        "m derivative_test=second-order hessian_approximation=limited-memory",
+    );
+    assert!(log.contains("No errors detected") && log.contains("Optimal Solution Found"));
+    assert!(
+        log.contains("Hessian evaluations             = 0\n"),
+        "{log}"
+    );
+}
