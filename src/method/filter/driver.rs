@@ -141,7 +141,12 @@ impl Attempt<'_, '_, '_> {
         iterate.last = LastStep::default();
         start::place(form, &mut iterate.point, settings, warm.is_some())?;
         if let Some(warm) = warm {
-            start::take_multipliers(form, &mut iterate.point, warm);
+            start::take_multipliers(
+                form,
+                &mut iterate.point,
+                warm,
+                settings.warm_multiplier_push,
+            );
         }
         if warm.is_none_or(|warm| warm.y.is_none()) {
             multipliers::estimate(form, &mut parts.kkt, iterate, &mut parts.step);

@@ -14,6 +14,10 @@ settings! {
         scaling: bool = true,
         /// How far inside its bounds the start is moved, relative to their size.
         bound_push: f64 = 0.01 => 1e-16..=0.5,
+        /// The same for a start with multipliers.
+        warm_bound_push: f64 = 1e-6 => 1e-16..=0.5,
+        /// How far from zero the bound multipliers of such a start are kept.
+        warm_multiplier_push: f64 = 1e-6 => 1e-16..=0.5,
         /// Test the curvature at the end, and leave a saddle point or a maximum.
         second_order: bool = true,
         /// After a failure, try once more with another strategy.

@@ -10,8 +10,6 @@ use crate::problem::{Layout, StandardForm};
 
 /// g_max of section 3.8.
 const LARGEST_GRADIENT: f64 = 100.0;
-/// A warm start stays this close to its bounds, and its multipliers this close to zero.
-const WARM_PUSH: f64 = 1e-6;
 
 /// Sets w and the gaps, and evaluates there.
 pub(super) fn place(
@@ -21,7 +19,7 @@ pub(super) fn place(
     is_warm: bool,
 ) -> Result<(), Ending> {
     let push = match is_warm {
-        true => WARM_PUSH.min(settings.bound_push),
+        true => settings.warm_bound_push.min(settings.bound_push),
         false => settings.bound_push,
     };
     form.remove_scaling();
@@ -69,7 +67,7 @@ pub(super) fn undefined(form: &mut StandardForm<'_>) -> Ending {
 }
 
 /// Takes the multipliers that are given. The bounds of the slacks get theirs from y.
-pub(super) fn take_multipliers(layout: &Layout, point: &mut Point, warm: &WarmStart) {
+pub(super) fn take_multipliers(layout: &Layout, point: &mut Point, warm: &WarmStart, push: f64) {
     if let Some(given) = &warm.y {
         for (row, y) in point.y.iter_mut().enumerate() {
             *y = given[layout.rows[row] as usize] * layout.objective_scale / layout.row_scales[row];
@@ -83,7 +81,7 @@ pub(super) fn take_multipliers(layout: &Layout, point: &mut Point, warm: &WarmSt
             Some(slack) => (warm.y.as_ref()).map(|_| -point.y[layout.slack_rows[slack] as usize]),
         };
         if let Some(multiplier) = multiplier {
-            point.z[k] = (bound.sign * multiplier).max(WARM_PUSH / point.gaps[k].max(1.0));
+            point.z[k] = (bound.sign * multiplier).max(push / point.gaps[k].max(1.0));
         }
     }
 }
