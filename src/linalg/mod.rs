@@ -5,7 +5,6 @@
 
 mod analysis;
 mod assembly_tree;
-mod cholesky;
 mod elimination_tree;
 mod factors;
 mod front;
@@ -14,6 +13,7 @@ mod inertia_control;
 mod kernels;
 mod matrix;
 mod multifrontal;
+mod normal_equations;
 mod ordering;
 mod solver;
 #[cfg(test)]
@@ -21,9 +21,9 @@ mod tests;
 pub(crate) mod vector;
 mod work;
 
-pub(crate) use cholesky::{NormalEquations, SparseColumns};
 pub(crate) use factors::Inertia;
 pub(crate) use inertia_control::InertiaControl;
+pub(crate) use normal_equations::{NormalEquations, SparseColumns};
 pub(crate) use solver::{Shape, SymmetricSolver};
 pub(crate) use work::Work;
 

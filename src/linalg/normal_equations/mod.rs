@@ -1,4 +1,4 @@
-//! The normal equations A Θ Aᵀ of a linear program, by a square-root-free sparse Cholesky.
+//! The normal equations A Θ Aᵀ of a linear program, factorised by the multifrontal LDLᵀ.
 //!
 //! A dense column would fill the product, so it borders it instead:
 //!
