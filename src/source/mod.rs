@@ -5,6 +5,7 @@ mod digest;
 pub(crate) mod lookup;
 mod model;
 mod mps;
+mod name_table;
 pub(crate) mod nl;
 mod options;
 pub(crate) mod sif;

@@ -4,7 +4,6 @@ mod bounds;
 mod card;
 mod choices;
 mod model;
-mod name_table;
 mod quadratic;
 mod reader;
 

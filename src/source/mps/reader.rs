@@ -4,9 +4,9 @@ use super::bounds::{ColumnBounds, Relation, RowBounds};
 use super::card::{Card, Layout, Section, finite_number, header, number};
 use super::choices::{Choices, SetFilter};
 use super::model::{Entry, Names, QuadraticProgram};
-use super::name_table::NameTable;
 use super::quadratic::{Term, lower_triangle};
 use super::{Cause, Fault, quoted};
+use crate::source::name_table::NameTable;
 
 const MOST_ROWS: usize = 5_000_000;
 const MOST_COLUMNS: usize = 5_000_000;
@@ -30,14 +30,14 @@ struct Reader<'a> {
     objective_name: Option<&'a str>,
     has_objective: bool,
     constant: Option<f64>,
-    rows: NameTable<'a>,
+    rows: NameTable<&'a str>,
     /// By the row's number in `rows`.
     roles: Vec<Row>,
     row_names: Vec<&'a str>,
     row_bounds: Vec<RowBounds>,
     /// The latest column with an entry in each row.
     latest_columns: Vec<Option<u32>>,
-    columns: NameTable<'a>,
+    columns: NameTable<&'a str>,
     column_bounds: Vec<ColumnBounds>,
     costs: Vec<Option<f64>>,
     /// Some column's cards are not together, so `latest_columns` may miss a repeated entry.
@@ -253,13 +253,14 @@ impl<'a> Reader<'a> {
 
     fn row(&self, name: &str) -> Result<Row, Cause> {
         let unknown = || format!("row {} is not in ROWS", quoted(name)).into();
-        let role = |number: u32| self.roles[number as usize];
+        let role = |number: usize| self.roles[number];
         self.rows.find(name).map(role).ok_or_else(unknown)
     }
 
     fn column(&self, name: &str) -> Result<u32, Cause> {
         let unknown = || format!("column {} is not in COLUMNS", quoted(name)).into();
-        self.columns.find(name).ok_or_else(unknown)
+        let number = self.columns.find(name).map(|number| number as u32);
+        number.ok_or_else(unknown)
     }
 
     fn declare_column(&mut self, name: &'a str) -> Result<u32, Cause> {
@@ -272,7 +273,7 @@ impl<'a> Reader<'a> {
         let (column, is_new) = self.columns.insert(name);
         if !is_new {
             self.is_scattered = true;
-            return Ok(column);
+            return Ok(column as u32);
         }
         check_limit(count, MOST_COLUMNS, "columns")?;
         if self.is_between_markers {
@@ -281,7 +282,7 @@ impl<'a> Reader<'a> {
         self.costs.push(None);
         self.column_bounds.push(ColumnBounds::default());
         self.column_bounds[count].is_marked = self.is_between_markers;
-        Ok(column)
+        Ok(column as u32)
     }
 
     fn check_entry_limit(&self) -> Result<(), Cause> {

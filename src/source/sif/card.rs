@@ -1,11 +1,8 @@
-//! From lines of text to cards with fixed columns.
+//! A card with fixed columns, and the numbers in its fields.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::free_format;
 use super::name::{Name, latin1};
-use crate::error::{Error, Result};
 
 pub(super) const CODE: Range<usize> = 1..3;
 pub(super) const FIELD_2: Range<usize> = 4..14;
@@ -14,8 +11,11 @@ pub(super) const FIELD_4: Range<usize> = 24..36;
 pub(super) const FIELD_5: Range<usize> = 39..49;
 pub(super) const FIELD_6: Range<usize> = 49..61;
 pub(super) const EXPRESSION: Range<usize> = 24..65;
-const KEYWORD: Range<usize> = 0..12;
+pub(super) const KEYWORD: Range<usize> = 0..12;
 const WIDTH: usize = 72;
+
+/// Marks a parameter card whose value the user may set.
+pub(super) const MARK: &str = "$-PARAMETER";
 
 /// Stands for a control character, or one outside Latin-1.
 const UNREADABLE: u8 = 0x1a;
@@ -43,7 +43,7 @@ impl Card {
         for (column, character) in card.columns.iter_mut().zip(text.trim_end().chars()) {
             *column = column_byte(character);
         }
-        card.settable = text.contains('$') && text.contains(super::header::MARK);
+        card.settable = text.contains('$') && text.contains(MARK);
         card
     }
 
@@ -92,7 +92,7 @@ impl Card {
     }
 
     /// Blanks a `$` comment, and refuses what would leave the columns in doubt.
-    fn clean(&mut self, functions: bool) -> Result<(), String> {
+    pub fn clean(&mut self, functions: bool) -> Result<(), String> {
         let expression = functions && !matches!(self.code(), [b'R', b' ']);
         let starts_comment = |column: usize| match self.columns[column] {
             b'$' if column == FIELD_3.start || column == FIELD_5.start => true,
@@ -160,89 +160,6 @@ pub(super) fn parse_real(field: &[u8]) -> Option<f64> {
     match std::str::from_utf8(&text[..length]).ok()? {
         "" | "." | "+" | "-" => Some(0.0),
         text => text.parse().ok().filter(|value: &f64| value.is_finite()),
-    }
-}
-
-/// The cards of a file, without comments, in either format.
-pub(super) struct Cards<'a> {
-    pub file: &'a str,
-    /// Whether the data part has ended, so that cards hold expressions.
-    pub functions: bool,
-    lines: std::str::Lines<'a>,
-    line: usize,
-    free: bool,
-    pending: VecDeque<Card>,
-}
-
-impl<'a> Cards<'a> {
-    pub fn new(text: &'a str, file: &'a str) -> Self {
-        Self {
-            file,
-            functions: false,
-            lines: text.lines(),
-            line: 0,
-            free: false,
-            pending: VecDeque::new(),
-        }
-    }
-
-    pub fn error(&self, line: usize, cause: impl Into<String>) -> Error {
-        Error::input(self.file, Some(line), cause)
-    }
-
-    /// The next card of a part that must go on to its `ENDATA`.
-    pub fn require(&mut self) -> Result<Card> {
-        self.next().unwrap_or_else(|| {
-            let cause = "the file ends before ENDATA: it may be truncated";
-            Err(self.error(self.line.max(1), cause))
-        })
-    }
-
-    fn next_raw(&mut self) -> Option<Result<Card, String>> {
-        loop {
-            if let Some(card) = self.pending.pop_front() {
-                return Some(Ok(card));
-            }
-            let text = self.lines.next()?;
-            self.line += 1;
-            if text.starts_with('*') {
-                continue;
-            }
-            if !self.free {
-                return Some(Ok(Card::fixed(self.line, text)));
-            }
-            match free_format::cards(self.line, text, self.functions) {
-                Ok(cards) => self.pending = cards.into(),
-                Err(cause) => return Some(Err(cause)),
-            }
-        }
-    }
-}
-
-impl Iterator for Cards<'_> {
-    type Item = Result<Card>;
-
-    fn next(&mut self) -> Option<Result<Card>> {
-        loop {
-            let mut card = match self.next_raw()? {
-                Ok(card) => card,
-                Err(cause) => return Some(Err(self.error(self.line, cause))),
-            };
-            if !matches!(card.columns[0], b' ' | b'\t') {
-                match card.heading().as_deref() {
-                    Some("FREE FORMAT") => self.free = true,
-                    Some("FIXED FORMAT") => self.free = false,
-                    _ => return Some(Ok(card)),
-                }
-            } else if !(self.functions && card.is_blank(KEYWORD)) {
-                if let Err(cause) = card.clean(self.functions) {
-                    return Some(Err(self.error(card.line, cause)));
-                }
-                if !(card.is_blank(0..FIELD_3.end) && card.is_blank(FIELD_5)) {
-                    return Some(Ok(card));
-                }
-            }
-        }
     }
 }
 

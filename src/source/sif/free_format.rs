@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::card::{
-    CODE, Card, EXPRESSION, FIELD_2, FIELD_3, FIELD_4, FIELD_5, FIELD_6, column_byte,
+    CODE, Card, EXPRESSION, FIELD_2, FIELD_3, FIELD_4, FIELD_5, FIELD_6, MARK, column_byte,
 };
-use super::header::MARK;
 use super::limits;
 use super::name::latin1;
 

@@ -2,13 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::card::{Card, FIELD_2, FIELD_4, parse_real};
+use super::card::{Card, FIELD_2, FIELD_4, MARK, parse_real};
 use super::free_format;
 use super::name::{Name, latin1};
 use crate::error::{Error, Result};
-
-/// Marks a parameter card whose value the user may set.
-pub(super) const MARK: &str = "$-PARAMETER";
 
 /// The name, class and settable parameters of a SIF file.
 #[derive(Clone, Debug, Default)]

@@ -4,6 +4,7 @@
 //! expression graphs, and [`evaluate`] compiles both into a [`Problem`](crate::Problem).
 
 mod card;
+mod cards;
 mod data;
 mod evaluate;
 mod free_format;
@@ -24,7 +25,7 @@ pub(crate) fn load(text: &str, file: &str, parameters: &[(String, String)]) -> R
         [] => Vec::new(),
         _ => header::settings(&header(text), file, parameters)?,
     };
-    let mut cards = card::Cards::new(text, file);
+    let mut cards = cards::Cards::new(text, file);
     let data = data::read(&mut cards, &settings)?;
     let library = function::Library::read(&mut cards)?;
     SifProblem::new(data, &library, file)

@@ -1,14 +1,11 @@
 //! Names of up to ten characters, and tables that number them.
 
-use std::cell::Cell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHashMap;
+use crate::source::name_table::NameTable;
 
 pub(super) const NAME_LENGTH: usize = 10;
-
-const ABSENT: u32 = u32::MAX;
 
 /// Latin-1 bytes, padded with zeros. Leading and inner blanks count.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -43,23 +40,15 @@ impl Name {
         &self.0[..length.unwrap_or(NAME_LENGTH)]
     }
 
-    /// The name with a final digit turned to 0, and that digit.
-    #[inline]
-    fn decade(self) -> (Self, usize) {
-        let bits = self.bits();
-        let shift = (bits | 1).ilog2() / 8 * 8;
-        let digit = match (bits >> shift) as u8 {
-            last @ b'0'..=b'9' => last - b'0',
-            _ => 0,
-        };
-        (
-            Self::from_bits(bits - (u128::from(digit) << shift)),
-            usize::from(digit),
-        )
-    }
-
     pub fn is_blank(self) -> bool {
         self.0[0] == 0
+    }
+}
+
+impl AsRef<[u8]> for Name {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        self.bytes()
     }
 }
 
@@ -84,85 +73,4 @@ pub(super) fn latin1(bytes: &[u8]) -> String {
     bytes.iter().copied().map(char::from).collect()
 }
 
-/// Where one field of one card last found its name, and how far that was from the time before.
-/// Loops walk through names at an even pace, so this guess saves most visits to the hash table.
-#[derive(Default)]
-pub(super) struct Hint(Cell<(u32, u32)>);
-
-impl Hint {
-    #[inline]
-    fn guess(&self) -> usize {
-        let (last, step) = self.0.get();
-        last.wrapping_add(step) as usize
-    }
-
-    #[inline]
-    fn record(&self, index: usize) -> usize {
-        let (last, index32) = (self.0.get().0, index as u32);
-        self.0.set((index32, index32.wrapping_sub(last)));
-        index
-    }
-}
-
-/// Names, numbered in order of appearance.
-#[derive(Default)]
-pub(super) struct Names {
-    list: Vec<Name>,
-    /// Names that differ only in a final digit share one entry, so that a long numbered run needs
-    /// a tenth of the table and of its cache misses.
-    decades: FxHashMap<Name, u32>,
-    numbers: Vec<[u32; 10]>,
-}
-
-impl Names {
-    pub fn len(&self) -> usize {
-        self.list.len()
-    }
-
-    pub fn list(&self) -> &[Name] {
-        &self.list
-    }
-
-    pub fn into_list(self) -> Vec<Name> {
-        self.list
-    }
-
-    pub fn find(&self, name: Name) -> Option<usize> {
-        let (decade, digit) = name.decade();
-        let index = self.numbers[*self.decades.get(&decade)? as usize][digit];
-        (index != ABSENT).then_some(index as usize)
-    }
-
-    #[inline]
-    pub fn find_near(&self, name: Name, hint: &Hint) -> Option<usize> {
-        if self.list.get(hint.guess()) == Some(&name) {
-            return Some(hint.record(hint.guess()));
-        }
-        self.find(name).map(|index| hint.record(index))
-    }
-
-    /// The name's number, and whether the name is new.
-    pub fn insert(&mut self, name: Name) -> (usize, bool) {
-        let (decade, digit) = name.decade();
-        let entry = *self.decades.entry(decade).or_insert_with(|| {
-            self.numbers.push([ABSENT; 10]);
-            self.numbers.len() as u32 - 1
-        });
-        let index = &mut self.numbers[entry as usize][digit];
-        let new = *index == ABSENT;
-        if new {
-            *index = self.list.len() as u32;
-            self.list.push(name);
-        }
-        (*index as usize, new)
-    }
-
-    #[inline]
-    pub fn insert_near(&mut self, name: Name, hint: &Hint) -> (usize, bool) {
-        if self.list.get(hint.guess()) == Some(&name) {
-            return (hint.record(hint.guess()), false);
-        }
-        let (index, new) = self.insert(name);
-        (hint.record(index), new)
-    }
-}
+pub(super) type Names = NameTable<Name>;

@@ -1,6 +1,7 @@
 //! A name on a card, with its indices resolved once.
 
-use crate::source::sif::name::{Hint, NAME_LENGTH, Name, Names};
+use crate::source::name_table::Hint;
+use crate::source::sif::name::{NAME_LENGTH, Name, Names};
 
 const MOST_INDICES: usize = 3;
 

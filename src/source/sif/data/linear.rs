@@ -4,61 +4,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Keyword, Record, Section};
+use super::builder::Builder;
 use super::field::undefined;
 use super::parameters::Parameters;
+use super::record::{Keyword, Record, Section};
 use super::{Entry, Group, Relation};
 use crate::source::sif::limits;
-use crate::source::sif::name::Name;
 
 const INFINITY: f64 = 1e20;
-
-/// A `D` card: the linear part of group `row` gains `value` times that of group `column`.
-pub(super) type Combination = Entry;
-
-/// A file may name several sets of constants, ranges, bounds or starts. The first counts.
-#[derive(Default)]
-struct Set {
-    name: Option<Name>,
-    /// Whether another set has begun.
-    left: bool,
-    has_individuals: bool,
-}
-
-impl Set {
-    fn includes(&mut self, record: &Record) -> bool {
-        let name = record.subject.stem();
-        let same = *self.name.get_or_insert(name) == name;
-        self.left |= !same;
-        same
-    }
-
-    /// Bounds and starts end for good at the first card of another set.
-    fn continues(&mut self, record: &Record) -> Result<bool, String> {
-        if !self.includes(record) || self.left {
-            return Ok(false);
-        }
-        if record.keyword != Keyword::Default {
-            self.has_individuals = true;
-        } else if self.has_individuals {
-            return Err("a 'DEFAULT' card must come before those of single variables".into());
-        }
-        Ok(true)
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Sets {
-    constants: Set,
-    ranges: Set,
-    bounds: Set,
-    start: Set,
-    default_constant: f64,
-    default_range: Option<f64>,
-    default_bounds: Option<(f64, f64)>,
-    /// The value, and how many variables were declared by then. Later ones start at 0.
-    default_start: (f64, usize),
-}
 
 impl Builder {
     pub(super) fn group_card(&mut self, card: &Record, values: &Parameters) -> Result<(), String> {

@@ -5,12 +5,14 @@ mod field;
 mod linear;
 mod nonlinear;
 mod parameters;
+mod record;
 mod script;
+mod sets;
 
-use super::card::Cards;
+use super::cards::Cards;
 use super::name::{Name, Names};
 use crate::error::{Error, Result};
-use builder::Section;
+use record::Section;
 use script::Script;
 
 /// Everything that the data part says. Group g has the value

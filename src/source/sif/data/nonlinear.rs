@@ -1,8 +1,9 @@
 //! The sections that declare element and group types, and put them to use.
 
-use super::builder::{Builder, Keyword, Record, Section};
+use super::builder::Builder;
 use super::field::Field;
 use super::parameters::Parameters;
+use super::record::{Keyword, Record, Section};
 use super::{Entry, FunctionType, Instance};
 use crate::source::sif::limits;
 use crate::source::sif::name::{Name, Names};

@@ -1,9 +1,10 @@
 //! Parses each card once, gathers loops and runs them.
 
 use super::Data;
-use super::builder::{Builder, Record, Section};
+use super::builder::Builder;
 use super::field::find_integer;
 use super::parameters::{Assignment, Parameters};
+use super::record::{Record, Section};
 use crate::source::sif::card::{Card, FIELD_2, FIELD_3, FIELD_5};
 use crate::source::sif::limits;
 use crate::source::sif::name::Name;

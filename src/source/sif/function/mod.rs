@@ -15,7 +15,8 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::card::{Card, Cards, EXPRESSION, FIELD_2};
+use super::card::{Card, EXPRESSION, FIELD_2};
+use super::cards::Cards;
 use super::limits;
 use super::name::{Name, latin1};
 use crate::error::Result;
