@@ -105,7 +105,7 @@ fn the_listed_cases_give_their_results() {
         .iter()
         .filter(|case| case["file"].ends_with(".mps"))
         .collect();
-    assert_eq!(cases.len(), 3);
+    assert!(cases.len() >= 6);
     for case in cases {
         let path = common::repository("tests/cases").join(&case["file"]);
         let mut model = load(path, &LoadOptions::default()).unwrap();
@@ -211,6 +211,7 @@ fn every_bound_type_is_read_and_discrete_ones_need_the_relaxation() {
         (text("BV b x"), (0.0, 1.0)),
         (text("LI b x 2; UI b x 5"), (2.0, 5.0)),
         (text("LO b x 2; SC b x 5"), (0.0, 5.0)),
+        (text("LO b x 2; SI b x 5"), (0.0, 5.0)),
         (text("UP b x 5;SOS; S1 SOS s 1; x 1"), (0.0, 5.0)),
         (marked.to_owned(), (0.0, 1.0)),
     ] {
@@ -241,6 +242,59 @@ fn the_sense_the_objective_and_the_sets_can_be_chosen() {
         read_with(body, &[("N", "3")])
             .unwrap_err()
             .contains("parameter N=3")
+    );
+}
+
+#[test]
+fn the_model_ends_at_endata_but_for_an_appended_quadratic() {
+    let body = "ROWS; N o;COLUMNS; x o 1;ENDATA;";
+    for rest in [
+        "BOUNDS; UP b x 1;ENDATA",
+        "NAME B;ROWS; N p; L r;COLUMNS; y r 1;ENDATA",
+        "Written by a tool; x 1",
+    ] {
+        assert_eq!(read(&format!("{body}{rest}")), read(body), "{rest}");
+    }
+    let appended = format!("{body}NAME Q;QUADOBJ; x x 4;ENDATA;BOUNDS; UP b x 1;ENDATA");
+    assert_eq!(
+        (read(&appended).objective, read(&appended).columns),
+        (3.0, vec![(0.0, INF)])
+    );
+}
+
+#[test]
+fn a_dollar_starts_a_comment_unless_it_starts_a_declared_name() {
+    let data =
+        read("ROWS; N o $cost; L $r;COLUMNS; x o 2 $r 3; y o 1 $per unit;RHS; $r 4 $note;ENDATA");
+    assert_eq!(
+        (data.gradient, data.constraints, data.rows),
+        (vec![2.0, 1.0], vec![3.0], vec![(-INF, 4.0)])
+    );
+}
+
+#[test]
+fn objectives_of_one_priority_are_blended_by_their_weights() {
+    let text = |priority| {
+        format!(
+            "ROWS; N a 1 2 0 0; N b {priority} -3 0 0;COLUMNS; x a 1 b 5; y b 1;RHS; b 1;ENDATA"
+        )
+    };
+    // 2x − 3 (5x + y − 1) at (1, 2).
+    let blend = read(&text(1));
+    assert_eq!(
+        (blend.objective, blend.gradient),
+        (-16.0, vec![-13.0, -3.0])
+    );
+    assert!(
+        read_with(&text(2), &[])
+            .unwrap_err()
+            .contains(":3: objectives of different priorities")
+    );
+    assert_eq!(
+        read_with(&text(2), &[("objective", "b")])
+            .unwrap()
+            .objective,
+        6.0
     );
 }
 

@@ -56,7 +56,7 @@ impl ColumnBounds {
         }
         let (lower, upper) = match &*code {
             "LO" | "LI" => (Some(number(value)?), None),
-            "UP" | "UI" | "SC" => (None, Some(number(value)?)),
+            "UP" | "UI" | "SC" | "SI" => (None, Some(number(value)?)),
             "FX" => (Some(number(value)?), Some(number(value)?)),
             "FR" => (Some(-INFINITY), Some(INFINITY)),
             "MI" => (Some(-INFINITY), None),
@@ -65,8 +65,8 @@ impl ColumnBounds {
             _ => return Err(format!("unknown bound type {}", quoted(&code)).into()),
         };
         (self.lower, self.upper) = (lower.or(self.lower), upper.or(self.upper));
-        self.is_semicontinuous |= code == "SC";
-        Ok(matches!(&*code, "LI" | "UI" | "BV" | "SC"))
+        self.is_semicontinuous |= matches!(&*code, "SC" | "SI");
+        Ok(matches!(&*code, "LI" | "UI" | "BV" | "SC" | "SI"))
     }
 
     pub fn interval(&self) -> (f64, f64) {

@@ -34,6 +34,7 @@ const KEYWORDS: &[(&str, Section)] = &[
     ("OBJNAME", Section::ObjectiveName),
     ("ROWS", Section::Rows),
     ("LAZYCONS", Section::Rows),
+    ("USERCUTS", Section::Rows),
     ("COLUMNS", Section::Columns),
     ("RHS", Section::Rhs),
     ("RANGES", Section::Ranges),
@@ -86,7 +87,11 @@ impl<'a> Card<'a> {
         }
     }
 
-    pub fn fixed(line: &'a str, section: Section) -> Result<Self, Cause> {
+    pub fn fixed(
+        line: &'a str,
+        section: Section,
+        is_name: impl Fn(&str) -> bool,
+    ) -> Result<Self, Cause> {
         if line.contains('\t') {
             return Err("a tab in a fixed-format card hides its columns: use blanks".into());
         }
@@ -105,7 +110,7 @@ impl<'a> Card<'a> {
                 return Err(cause.into());
             }
             let field = part(start, end);
-            if index == 6 || (matches!(index, 2 | 4) && is_comment(field)) {
+            if index == 6 || (matches!(index, 2 | 4) && is_comment(field, &is_name)) {
                 break;
             }
             (fields[index], previous_end) = (field, end);
@@ -122,15 +127,15 @@ impl<'a> Card<'a> {
     }
 
     /// The count of words shows whether a set name is left out. A bound that needs no value is
-    /// the exception, and `is_column` settles it.
+    /// the exception, and `is_name` settles it.
     pub fn free(
         line: &'a str,
         section: Section,
-        is_column: impl Fn(&str) -> bool,
+        is_name: impl Fn(&str) -> bool,
     ) -> Result<Self, Cause> {
         let (mut words, mut count) = ([""; 6], 0);
         for word in line.split_ascii_whitespace().take(6) {
-            if count >= 2 && is_comment(word) {
+            if count >= 2 && is_comment(word, &is_name) {
                 break;
             }
             words[count] = word;
@@ -144,9 +149,11 @@ impl<'a> Card<'a> {
         };
         let fields = match (section, count) {
             (Section::Rows, 2) => [a, b, "", "", "", ""],
+            // One of several objectives, with its priority and weight, then two tolerances.
+            (Section::Rows, 6) if a.eq_ignore_ascii_case("N") => [a, b, c, d, "", ""],
             (Section::Rows, _) => return Err("expected a row's type and its name".into()),
             (Section::Bounds, 2) => [a, "", b, "", "", ""],
-            (Section::Bounds, 3) if is_column(b) && (needs_value() || !is_column(c)) => {
+            (Section::Bounds, 3) if is_name(b) && (needs_value() || !is_name(c)) => {
                 [a, "", b, c, "", ""]
             }
             (Section::Bounds, 3 | 4) => [a, b, c, d, "", ""],
@@ -169,9 +176,9 @@ impl<'a> Card<'a> {
     }
 }
 
-/// A name may start with `$`, so only one that stands alone starts a comment.
-fn is_comment(field: &str) -> bool {
-    field == "$" || field.starts_with("$ ")
+/// A `$` in place of a name starts a comment, unless the file has declared that name.
+fn is_comment(field: &str, is_name: impl Fn(&str) -> bool) -> bool {
+    field.starts_with('$') && !is_name(field)
 }
 
 /// Infinity is a number here; NaN is not.

@@ -1,5 +1,6 @@
 //! MPS and QPS files, in fixed and in free format. docs/linear-programs.md states the dialect.
 
+mod blend;
 mod bounds;
 mod card;
 mod choices;

@@ -1,5 +1,6 @@
 //! One pass over a file's cards, in one layout.
 
+use super::blend::Blend;
 use super::bounds::{ColumnBounds, Relation, RowBounds};
 use super::card::{Card, Layout, Section, finite_number, header, number};
 use super::choices::{Choices, SetFilter};
@@ -16,6 +17,8 @@ const MOST_ENTRIES: usize = 30_000_000;
 #[derive(Clone, Copy)]
 enum Row {
     Objective,
+    /// One of the parts of a blend of objectives.
+    Weighted(u32),
     /// A further N row, which constrains nothing.
     Unused,
     Constraint(u32),
@@ -30,6 +33,8 @@ struct Reader<'a> {
     objective_name: Option<&'a str>,
     has_objective: bool,
     constant: Option<f64>,
+    blend: Blend,
+    has_ended: bool,
     rows: NameTable<&'a str>,
     /// By the row's number in `rows`.
     roles: Vec<Row>,
@@ -58,7 +63,9 @@ pub(super) fn read(
     let mut reader = Reader::new(layout, choices);
     for (index, line) in text.lines().enumerate() {
         let line = line.trim_ascii_end();
-        if !(line.is_empty() || line.starts_with('*')) {
+        if reader.has_ended && !reader.belongs_after_end(line) {
+            break;
+        } else if !(line.is_empty() || line.starts_with('*')) {
             reader.line = index + 1;
             reader.take(line).map_err(|cause| Fault {
                 line: Some(index + 1),
@@ -99,6 +106,8 @@ impl<'a> Reader<'a> {
             objective_name: choices.objective,
             has_objective: false,
             constant: None,
+            blend: Blend::default(),
+            has_ended: false,
             rows: NameTable::default(),
             roles: Vec::new(),
             row_names: Vec::new(),
@@ -113,6 +122,15 @@ impl<'a> Reader<'a> {
             terms: Vec::new(),
             quadratic_section: None,
             sets: [choices.rhs, choices.ranges, choices.bounds].map(SetFilter::new),
+        }
+    }
+
+    /// The model ends at ENDATA, but an old convention appends Q as if it were a second file.
+    fn belongs_after_end(&self, line: &str) -> bool {
+        match header(line) {
+            Some((Section::Triangle | Section::Matrix, _)) => self.quadratic_section.is_none(),
+            Some((Section::Name | Section::End, _)) | None => true,
+            Some(_) => false,
         }
     }
 
@@ -137,9 +155,16 @@ impl<'a> Reader<'a> {
                 self.marker(line)
             }
             section => {
+                let is_name = |name: &str| match section {
+                    Section::Rows => false,
+                    Section::Columns | Section::Rhs | Section::Ranges => {
+                        self.rows.find(name).is_some()
+                    }
+                    _ => self.columns.find(name).is_some(),
+                };
                 let card = match self.layout {
-                    Layout::Fixed => Card::fixed(line, section)?,
-                    Layout::Free => Card::free(line, section, |c| self.columns.find(c).is_some())?,
+                    Layout::Fixed => Card::fixed(line, section, is_name)?,
+                    Layout::Free => Card::free(line, section, is_name)?,
                 };
                 match section {
                     Section::Rows => self.declare_row(&card),
@@ -153,7 +178,11 @@ impl<'a> Reader<'a> {
     }
 
     fn open(&mut self, section: Section, line: &str, rest: &'a str) -> Result<(), Cause> {
-        self.section = section;
+        self.has_ended |= section == Section::End;
+        self.section = match section {
+            Section::Name if self.has_ended => Section::End,
+            _ => section,
+        };
         let refuse = |text: String| Err(Cause::Refusal(text));
         match section {
             Section::Sense if !rest.is_empty() => self.sense(rest),
@@ -168,7 +197,10 @@ impl<'a> Reader<'a> {
                 refuse("rows are declared after COLUMNS".to_owned())
             }
             Section::Triangle | Section::Matrix => {
-                if matches!(self.row(rest), Ok(Row::Constraint(_) | Row::Unused)) {
+                if matches!(
+                    self.row(rest),
+                    Ok(Row::Constraint(_) | Row::Weighted(_) | Row::Unused)
+                ) {
                     return refuse(format!(
                         "row {} is quadratic: only the objective may be",
                         quoted(rest)
@@ -238,7 +270,11 @@ impl<'a> Reader<'a> {
                 range: None,
             });
             Row::Constraint(self.row_names.len() as u32 - 1)
-        } else if *self.objective_name.get_or_insert(card.name) == card.name {
+        } else if self.objective_name.is_none() && !card.pairs[0].0.is_empty() {
+            Row::Weighted(self.blend.add(card.pairs[0])?)
+        } else if self.blend.parts.is_empty()
+            && *self.objective_name.get_or_insert(card.name) == card.name
+        {
             self.has_objective = true;
             Row::Objective
         } else {
@@ -296,6 +332,11 @@ impl<'a> Reader<'a> {
             let is_repeated = match (self.row(name)?, finite_number(value)?) {
                 (Row::Unused, _) => false,
                 (Row::Objective, value) => self.costs[column as usize].replace(value).is_some(),
+                (Row::Weighted(part), value) => {
+                    let part = &mut self.blend.parts[part as usize];
+                    *self.costs[column as usize].get_or_insert(0.0) += part.weight * value;
+                    part.latest_column.replace(column) == Some(column)
+                }
                 (Row::Constraint(row), value) => {
                     self.check_entry_limit()?;
                     if value != 0.0 {
@@ -327,6 +368,10 @@ impl<'a> Reader<'a> {
                 (Row::Objective, _) if !is_range => {
                     let constant = -finite_number(text)?;
                     set_once(&mut self.constant, constant, "right sides", name)?;
+                }
+                (Row::Weighted(part), _) if !is_range => {
+                    let constant = &mut self.blend.parts[part as usize].constant;
+                    set_once(constant, -finite_number(text)?, "right sides", name)?;
                 }
                 _ => {}
             }
@@ -396,7 +441,7 @@ impl<'a> Reader<'a> {
         let column_bounds = self.column_bounds.iter().map(ColumnBounds::interval);
         Ok(QuadraticProgram {
             is_maximization: self.is_maximization,
-            constant: self.constant.unwrap_or(0.0),
+            constant: self.constant.unwrap_or(0.0) + self.blend.constant(),
             costs: self.costs.iter().map(|cost| cost.unwrap_or(0.0)).collect(),
             quadratic: lower_triangle(self.terms, is_full, &column_names)?,
             matrix: self.matrix,
