@@ -58,6 +58,12 @@ impl Sheet {
                 // The writer was killed within this row, so a resumed batch runs it again.
                 break;
             }
+            let cell = |column: &str| cells.get(names.iter().position(|n| is_column(n, column))?);
+            if is_summary(&cells, cell("status")) {
+                let cause = "this row has no status, and looks like a spreadsheet's totals: \
+                    delete it, or keep it in another sheet";
+                return Err(Error::input(file, Some(line), cause));
+            }
             if cells.len() < width || cells.iter().skip(names.len()).any(|c| !c.is_empty()) {
                 let cause = format!("{} cells, but the header has {width}", cells.len());
                 return Err(Error::input(file, Some(line), cause));
@@ -114,6 +120,13 @@ impl Sheet {
         };
         self.records.iter().map(read).collect()
     }
+}
+
+/// Every run has a status, which is a word. Under that column a formula leaves nothing, or a count.
+fn is_summary(cells: &[String], status: Option<&String>) -> bool {
+    let is_number = |cell: &String| cell.replace(',', ".").parse::<f64>().is_ok();
+    status.is_some_and(|status| status.is_empty() || is_number(status))
+        && cells.iter().any(is_number)
 }
 
 fn is_column(name: &str, column: &str) -> bool {
@@ -229,6 +242,20 @@ mod tests {
                 .unwrap();
             let read = Sheet::parse(&text[..end], "f").unwrap().rows().unwrap();
             assert_eq!(read, rows[..whole], "cut at {end}");
+        }
+    }
+
+    #[test]
+    fn a_row_of_totals_is_named_as_one() {
+        for totals in ["Total,,0.5,12", ",,,12", "Summe,1,0,12"] {
+            let text = format!(
+                "problem,status,constraint_violation,iterations\nA,optimal,0,12\n{totals}\n"
+            );
+            let error = Sheet::parse(&text, "f").err().unwrap().to_string();
+            assert!(
+                error.starts_with("f:3: ") && error.contains("totals"),
+                "{error}"
+            );
         }
     }
 
