@@ -37,6 +37,7 @@ PATIENCE, LOADING_SECONDS = 2.0, 20.0
 # A run is slow beyond this many times Ipopt's iterations, plus this many more.
 SLOW_FACTOR, SLOW_MARGIN = 5, 20
 STATUSES = {0: "optimal", 2: "infeasible", 3: "unbounded", 4: "limit", 5: "failure"}
+ITERATIONS = re.compile(r"^(?:Number of Iterations\.*:|iterations) +(\d+)", re.MULTILINE)
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -127,7 +128,7 @@ def solve(run: Run, source: Path, programs: dict[str, str], limit: float) -> Non
         except subprocess.TimeoutExpired:
             output, run.status = "", "killed"
         run.seconds = round(processor_seconds() - before, 4)
-        if count := re.search(r"^(?:Number of Iterations\.*:|iterations) +(\d+)", output, re.M):
+        if count := ITERATIONS.search(output):
             run.iterations = int(count[1])
         if run.status != "killed" and model.with_suffix(".sol").exists():
             code, x = read_solution(model.with_suffix(".sol").read_text())

@@ -125,6 +125,11 @@ pub trait Problem {
     fn constraint_name(&self, _index: usize) -> Option<String> {
         None
     }
+
+    /// Why a function was undefined at the latest point, if the problem knows. For messages.
+    fn evaluation_failure(&self) -> Option<String> {
+        None
+    }
 }
 
 /// "variable X3", or "variable 2" if it has no name.

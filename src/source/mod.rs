@@ -42,7 +42,7 @@ pub(crate) fn open(source: &Source, options: &LoadOptions) -> Result<Model> {
         }
         Format::Nl => {
             let path = source.path().expect("no .nl file is embedded");
-            let (problem, handover) = nl::load(path, &options.parameters)?;
+            let (problem, handover) = nl::load(path, options)?;
             Ok(Model::new(&source.name, Backend::Native, problem).with_handover(handover))
         }
         Format::Decoded => open_decoded(source, options),

@@ -38,6 +38,16 @@ impl Model {
         &self.handover
     }
 
+    /// Gives multipliers at `x` in the terms of the file, which lacks the rows that stand for its
+    /// complementarity constraints.
+    pub(crate) fn fold_multipliers(&mut self, x: &[f64], y: &mut Vec<f64>, z: &mut [f64]) {
+        if self.handover.products.len() > 0 {
+            let mut values = vec![0.0; y.len()];
+            self.problem.constraints(x, &mut values);
+            self.handover.products.fold(x, &values, y, z);
+        }
+    }
+
     /// The file's name without its ending.
     pub fn name(&self) -> &str {
         &self.name
@@ -134,5 +144,9 @@ impl Problem for Model {
 
     fn constraint_name(&self, index: usize) -> Option<String> {
         self.problem.constraint_name(index)
+    }
+
+    fn evaluation_failure(&self) -> Option<String> {
+        self.problem.evaluation_failure()
     }
 }

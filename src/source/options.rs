@@ -13,6 +13,8 @@ pub struct LoadOptions {
     pub backend: Backend,
     /// Values for a SIF file's `$-PARAMETER` lines, as (name, value).
     pub parameters: Vec<(String, String)>,
+    /// Whether the integer variables of an .nl file count as continuous, as they do for Ipopt.
+    pub(crate) relaxes_integers: bool,
 }
 
 impl LoadOptions {

@@ -21,6 +21,7 @@ const OPERATORS: &[Operator] = &[
     ("o48", 2, |u| u[0].atan2(u[1])), ("o49", 1, |u| u[0].atan()), ("o50", 1, |u| u[0].asinh()),
     ("o51", 1, |u| u[0].asin()), ("o52", 1, |u| u[0].acosh()), ("o53", 1, |u| u[0].acos()),
     ("o54 3", 3, |u| u[0] + u[1] + u[2]), ("o77", 1, |u| u[0] * u[0]),
+    ("o79", 1, |u| 1.0 / (1.0 + (-u[0]).exp())),
     ("o35 o22 v0", 3, |u| if POINT[0] < u[0] { u[1] } else { u[2] }),
     ("o35 o34 o29 v1", 3, |u| if POINT[1] > u[0] { u[2] } else { u[1] }),
     ("o35 o21 o28 v0 n0 o23 v1", 3, |u| if POINT[1] <= u[0] { u[1] } else { u[2] }),
@@ -170,4 +171,18 @@ fn a_defined_variable_is_not_expanded() {
     let defined: Vec<_> = (3..203).map(|v| format!("o3 o0 v{v} v{v} n2")).collect();
     let mut model = load(&file::text(N, &defined, &[], "o2 v203 v203"));
     assert_eq!(hessian(&mut model, &POINT, 1.0, &[])[3][3], 2.0);
+}
+
+#[test]
+fn a_signed_power_is_odd() {
+    let mut model = load(&file::text(1, &[], &[], "o80 v0 n2.5"));
+    for sign in [1.0, -1.0] {
+        let (x, mut slope, mut curvature) = ([4.0 * sign], [0.0], [0.0]);
+        model.gradient(&x, &mut slope);
+        model.hessian(&x, 1.0, &[], &mut curvature);
+        assert_eq!(
+            (model.objective(&x), slope, curvature),
+            (32.0 * sign, [20.0], [7.5 * sign])
+        );
+    }
 }

@@ -34,8 +34,9 @@ pub fn sum(variables: impl ExactSizeIterator<Item = usize>) -> String {
     variables.fold(opening, |sum, index| sum + &format!(" v{index}"))
 }
 
-/// The binary form of [`HS71`].
-pub fn binary(is_big_endian: bool) -> Vec<u8> {
+/// [`HS71`] in the binary form with this first letter: z and h have operators of 2 bytes, and h
+/// has whole numbers of 8.
+pub fn binary(form: char, is_big_endian: bool) -> Vec<u8> {
     let lines: Vec<_> = HS71.lines().collect();
     let arithmetic = if is_big_endian {
         " 0 0 2 1"
@@ -43,7 +44,7 @@ pub fn binary(is_big_endian: bool) -> Vec<u8> {
         " 0 0 1 1"
     };
     let header = lines[..10].join("\n").replace(" 0 0 1 1", arithmetic);
-    let mut bytes = format!("b{}\n", &header[1..]).into_bytes();
+    let mut bytes = format!("{form}{}\n", &header[1..]).into_bytes();
     // The types of the fields of a line that starts with a digit.
     let mut plain_line = "";
     for line in &lines[10..] {
@@ -53,6 +54,8 @@ pub fn binary(is_big_endian: bool) -> Vec<u8> {
             b'S' => ("iiw", "id"),
             b'n' => ("d", "i"),
             b's' => ("h", "i"),
+            b'o' if !form.eq_ignore_ascii_case(&'b') => ("h", "i"),
+            b'l' => ("l", "i"),
             b'x' | b'J' | b'G' => ("ii", "id"),
             b'r' | b'b' => ("", "dd"),
             b'0'..=b'9' => (plain_line, plain_line),
@@ -62,7 +65,10 @@ pub fn binary(is_big_endian: bool) -> Vec<u8> {
         bytes.extend(&line.as_bytes()[..key_length]);
         for (kind, word) in types.chars().zip(line[key_length..].split_whitespace()) {
             let mut field = match kind {
-                'i' => word.parse::<i32>().unwrap().to_le_bytes().to_vec(),
+                'i' if form.eq_ignore_ascii_case(&'h') => {
+                    word.parse::<i64>().unwrap().to_le_bytes().to_vec()
+                }
+                'i' | 'l' => word.parse::<i32>().unwrap().to_le_bytes().to_vec(),
                 'h' => word.parse::<i16>().unwrap().to_le_bytes().to_vec(),
                 'd' => word.parse::<f64>().unwrap().to_le_bytes().to_vec(),
                 _ => (word.len() as i32).to_le_bytes().to_vec(),

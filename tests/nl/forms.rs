@@ -19,9 +19,9 @@ fn every_way_of_saving_gives_the_same_problem() {
     };
     let commented = HS71.replace('\n', "\t# \u{e9}t\u{e9}\n");
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    gzip.write_all(&binary(false)).unwrap();
+    gzip.write_all(&binary('b', false)).unwrap();
     let big_endian = HS71.encode_utf16().flat_map(u16::to_be_bytes);
-    let forms: [(&str, Vec<u8>); 14] = [
+    let forms: [(&str, Vec<u8>); 21] = [
         ("crlf.nl", HS71.replace('\n', "\r\n").into()),
         ("mark.nl", format!("\u{feff}{HS71}").into()),
         ("utf16.nl", utf16(&commented)),
@@ -33,8 +33,18 @@ fn every_way_of_saving_gives_the_same_problem() {
         ("no-newline.nl", HS71.trim_end().into()),
         ("CASE.Nl", HS71.into()),
         ("a folder/with space.nl", HS71.into()),
-        ("little.nl", binary(false)),
-        ("big.nl", binary(true)),
+        ("little.nl", binary('b', false)),
+        ("big.nl", binary('b', true)),
+        ("short.nl", binary('z', true)),
+        ("long.nl", binary('h', false)),
+        ("capital-b.nl", binary('B', false)),
+        ("capital-z.nl", binary('Z', false)),
+        ("capital-h.nl", binary('H', true)),
+        ("capital-g.nl", HS71.replacen('g', "G", 1).into()),
+        (
+            "unknown-count.nl",
+            HS71.replacen(" 4 2 1 0 1", " 4 2 1 0 -1", 1).into(),
+        ),
         ("packed.nl.gz", gzip.finish().unwrap()),
     ];
     for (name, content) in forms {
@@ -49,10 +59,9 @@ fn what_we_cannot_solve_or_read_is_refused_with_its_line() {
     #[rustfmt::skip]
     let cases = [
         (" 0 0 0 0 0\n", " 1 2 0 0 0\n", "m.nl:7: integer variables are not supported"),
-        (" 2 1\n", " 2 1 1 0 0 0\n", "m.nl:3: complementarity"),
-        ("r\n2 25", "r\n5 1 2", "complementarity"),
+        ("r\n2 25", "r\n5 1 5", "the complement 5 is no variable"),
         (" 4 2 1 0 1\n", " 4 2 1 0 1 1\n", "m.nl:2: logical constraints"),
-        ("S0 1", "F0 1 -1 gsl_erf\nS0 1", "m.nl:11: imported functions are not supported: \"gsl_erf\""),
+        ("S0 1", "F0 1 -1 gsl_erf\nS0 1", "m.nl:11: there is no imported function 0"),
         ("priority", "sosno", "special ordered sets"),
         ("0\no2\nv0", "0\no4\nv0", "m.nl:16: operator o4 (mod)"),
         ("0\no2\nv0", "0\no2\nv4", "m.nl:17: defined variable 4 is used before"),
@@ -76,7 +85,11 @@ fn what_we_cannot_solve_or_read_is_refused_with_its_line() {
 #[test]
 fn no_truncated_file_is_accepted() {
     let user = User::new();
-    for bytes in [HS71.trim_end().as_bytes(), &binary(false)] {
+    for bytes in [
+        HS71.trim_end().as_bytes(),
+        &binary('b', false),
+        &binary('h', true),
+    ] {
         for length in 0..bytes.len() {
             user.write("cut.nl", &bytes[..length]);
             let result = arcnlp::load(user.path("cut.nl"), &Default::default());
@@ -95,4 +108,42 @@ fn names_come_from_files_of_the_right_length() {
     let model = arcnlp::load(user.path("m.nl"), &Default::default()).unwrap();
     assert_eq!(model.constraint_name(1).as_deref(), Some("sphere"));
     assert_eq!(model.variable_name(1), None);
+}
+
+#[test]
+fn scaling_factors_reach_the_problem() {
+    use arcnlp::Problem;
+    let user = User::new();
+    let more = "S4 2 scaling_factor\n1 1e-3\n2 0\nS2 1 scaling_factor\n0 20\nV4";
+    user.write("m.nl", HS71.replacen("V4", more, 1));
+    let model = arcnlp::load(user.path("m.nl"), &Default::default()).unwrap();
+    assert_eq!(
+        [0, 1, 2].map(|i| model.variable_scaling(i)),
+        [None, Some(1e-3), None]
+    );
+    assert_eq!(
+        [0, 1].map(|j| model.constraint_scaling(j)),
+        [Some(0.5), None]
+    );
+    assert_eq!(model.objective_scaling(), Some(20.0));
+}
+
+#[test]
+fn integer_variables_are_relaxed_on_request() {
+    let user = User::new();
+    user.write("m.nl", HS71.replacen(" 0 0 0 0 0\n", " 0 0 2 0 0\n", 1));
+    user.is_refused("m.nl", "-p relax=true");
+    assert_near(
+        &user.json("m.nl -p relax=true --json")["objective"],
+        17.0140173,
+        1e-6,
+    );
+}
+
+#[test]
+fn a_binary_file_that_ipopt_reads_is_solved() {
+    let path = crate::common::repository("tests/cases/header_z.nl");
+    let mut model = arcnlp::load(path, &Default::default()).unwrap();
+    let solution = arcnlp::solve(&mut model, &Default::default()).unwrap();
+    assert!(solution.is_solved() && (solution.x[0] - 1.0).abs() < 1e-8);
 }

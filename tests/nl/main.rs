@@ -2,9 +2,12 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod complementarity;
 mod derivatives;
 mod file;
 mod forms;
+#[cfg(unix)]
+mod imported;
 #[cfg(target_os = "linux")]
 mod limits;
 #[path = "../program/mod.rs"]

@@ -45,14 +45,7 @@ pub fn mock(layout: Layout) -> User {
     )
     .unwrap();
 
-    let (mut build, host) = (cc::Build::new(), host());
-    build
-        .target(&host)
-        .host(&host)
-        .opt_level(0)
-        .debug(false)
-        .warnings(false)
-        .cargo_metadata(false);
+    let mut build = c_build();
     let compiler = build.get_compiler();
     match layout {
         Layout::Static => build.file(source).out_dir(library).compile("cutest_double"),
@@ -95,6 +88,18 @@ fn with_problems() -> User {
         user.write(&format!("{name}.SIF"), small_problem(name));
     }
     user
+}
+
+pub fn c_build() -> cc::Build {
+    let (mut build, host) = (cc::Build::new(), host());
+    build
+        .target(&host)
+        .host(&host)
+        .opt_level(0)
+        .debug(false)
+        .warnings(false)
+        .cargo_metadata(false);
+    build
 }
 
 /// Cargo tells `cc` the target only in a build script.

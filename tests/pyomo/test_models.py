@@ -11,7 +11,7 @@ import unittest
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo import dae
+from pyomo import dae, mpec
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 
@@ -264,6 +264,18 @@ class Models(unittest.TestCase):
         m = hs71()
         m.x[0].domain = pyo.Integers
         self.assertIn("integer variables are not supported", self.refusal(m))
+
+    def test_complementarity_constraints_are_solved(self) -> None:
+        # Of the two axes, that of y passes nearer to (1, 2).
+        m = new_model()
+        m.x = pyo.Var(initialize=0.5)
+        m.y = pyo.Var(initialize=2)
+        m.f = pyo.Objective(expr=(m.x - 1) ** 2 + (m.y - 2) ** 2)
+        m.pair = mpec.Complementarity(expr=mpec.complements(m.x >= 0, m.y >= 0))
+        pyo.TransformationFactory("mpec.nl").apply_to(m)
+        self.solve(m)
+        self.near(m.x, 0)
+        self.near(m.y, 2)
 
     def test_special_ordered_sets_are_refused(self) -> None:
         m = hs71()

@@ -140,8 +140,9 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
         Name::Own => (None, (own_level >= LOG_LEVEL).then_some(&mut *output)),
     };
     let (mut log, solver) = (Log::new(own_log), &mut Solver::new());
-    let solution = ipopt.solve(solver, &mut model, options, console, Some(&mut log))?;
+    let mut solution = ipopt.solve(solver, &mut model, options, console, Some(&mut log))?;
     log.finish()?;
+    model.fold_multipliers(&solution.x, &mut solution.y, &mut solution.z);
     let file = SolFile {
         name,
         model: &model,

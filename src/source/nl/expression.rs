@@ -2,6 +2,7 @@
 
 use super::function::{Binary, Jump, Unary};
 use super::graph::{Graph, Id};
+use super::imported::{Argument, Call, Function};
 use super::limits;
 use super::scanner::{Scanner, unexpected};
 
@@ -24,6 +25,8 @@ enum Operator {
     Any,
     Not,
     Choice,
+    SignedPower,
+    Call(&'static Function),
 }
 
 /// The operator of a code, and its number of operands unless the file gives that.
@@ -74,6 +77,8 @@ fn operator(code: i64) -> Result<(Operator, Option<usize>), String> {
         70 => (Operator::All, None),
         71 => (Operator::Any, None),
         77 => unary(Unary::Square),
+        79 => unary(Unary::Logistic),
+        80 => (Operator::SignedPower, Some(2)),
         _ => return Err(refusal(code)),
     })
 }
@@ -107,18 +112,27 @@ pub(super) struct Expressions {
     pub graph: Graph,
     /// The node of each variable, then of each defined variable that has been read.
     pub variables: Vec<Option<Id>>,
+    /// The imported functions that have been declared.
+    pub functions: Vec<Option<&'static Function>>,
     open: Vec<Open>,
     operands: Vec<Id>,
+    /// The string arguments among `operands`, with their places there.
+    strings: Vec<(usize, Vec<u8>)>,
+    /// Of the arguments of all calls, for each of which the Hessian has a block.
+    call_pairs: usize,
 }
 
 impl Expressions {
-    pub fn new(variables: usize, defined_variables: usize) -> Self {
+    pub fn new(variables: usize, defined_variables: usize, functions: usize) -> Self {
         let node = |index| (index < variables).then_some(index as Id);
         Self {
             graph: Graph::new(variables),
             variables: (0..variables + defined_variables).map(node).collect(),
             open: Vec::new(),
             operands: Vec::new(),
+            functions: vec![None; functions],
+            strings: Vec::new(),
+            call_pairs: 0,
         }
     }
 
@@ -139,8 +153,7 @@ impl Expressions {
             while let Some(open) =
                 (self.open).pop_if(|open| self.operands.len() == open.start + open.count)
             {
-                let operands = &mut self.operands[open.start..];
-                let node = apply(&mut self.graph, open.operator, operands)?;
+                let node = self.close(&open)?;
                 self.operands.truncate(open.start);
                 self.operands.push(node);
             }
@@ -157,8 +170,22 @@ impl Expressions {
             b'v' => self.variable(scanner)?,
             b'n' => self.graph.constant(scanner.real()?),
             b's' => self.graph.constant(scanner.short_integer()? as f64),
-            b'l' => self.graph.constant(scanner.integer()? as f64),
-            b'f' | b'h' => return Err("imported functions are not supported".to_owned()),
+            b'l' => self.graph.constant(scanner.medium_integer()? as f64),
+            b'f' => return self.open_call(scanner),
+            b'h' => {
+                if !matches!(
+                    self.open.last(),
+                    Some(Open {
+                        operator: Operator::Call(_),
+                        ..
+                    })
+                ) {
+                    return Err("a string stands outside the call of a function".to_owned());
+                }
+                self.strings
+                    .push((self.operands.len(), scanner.string()?.to_vec()));
+                self.graph.zero
+            }
             other => return Err(unexpected("an operator, variable or number", &[other])),
         };
         self.operands.push(leaf);
@@ -166,7 +193,7 @@ impl Expressions {
     }
 
     fn open_operator(&mut self, scanner: &mut Scanner<'_>) -> Result<(), String> {
-        let (operator, count) = operator(scanner.integer()?)?;
+        let (operator, count) = operator(scanner.operator()?)?;
         let count = match count {
             Some(count) => count,
             None => scanner.end_line().and_then(|()| scanner.count())?,
@@ -174,6 +201,46 @@ impl Expressions {
         if count == 0 && !matches!(operator, Operator::Sum) {
             return Err("the operator needs at least one operand".to_owned());
         }
+        self.push_open(operator, count)
+    }
+
+    fn open_call(&mut self, scanner: &mut Scanner<'_>) -> Result<(), String> {
+        let index = scanner.index(self.functions.len(), "imported function")?;
+        let function = self.functions[index]
+            .ok_or_else(|| format!("imported function {index} is used before its declaration"))?;
+        let count = scanner.count()?;
+        limits::ARGUMENTS.check(count)?;
+        self.call_pairs += count * (count + 1) / 2;
+        limits::CALL_PAIRS.check(self.call_pairs)?;
+        self.push_open(Operator::Call(function), count)
+    }
+
+    fn close(&mut self, open: &Open) -> Result<Id, String> {
+        let Operator::Call(function) = open.operator else {
+            return apply(
+                &mut self.graph,
+                open.operator,
+                &mut self.operands[open.start..],
+            );
+        };
+        let own = self.strings.partition_point(|string| string.0 < open.start);
+        let mut strings = self.strings.drain(own..).peekable();
+        let (mut arguments, mut varying) = (Vec::new(), Vec::new());
+        for (place, &operand) in self.operands.iter().enumerate().skip(open.start) {
+            let string = strings.next_if(|string| string.0 == place);
+            arguments.push(match (string, self.graph.known(operand)) {
+                (Some((_, text)), _) => Argument::Text(text),
+                (None, Some(value)) => Argument::Constant(value),
+                (None, None) => {
+                    varying.push(operand);
+                    Argument::Varying
+                }
+            });
+        }
+        Ok(self.graph.call(Call::new(function, arguments)?, varying))
+    }
+
+    fn push_open(&mut self, operator: Operator, count: usize) -> Result<(), String> {
         self.open.push(Open {
             operator,
             start: self.operands.len(),
@@ -196,6 +263,11 @@ fn apply(graph: &mut Graph, operator: Operator, operands: &mut [Id]) -> Result<I
         Operator::Negation => graph.scaled(-1.0, operands[0]),
         Operator::Not => graph.jump(Jump::Equal, operands[0], zero),
         Operator::Choice => graph.choice(operands[0], operands[1], operands[2]),
+        Operator::Call(_) => unreachable!("a call is closed apart"),
+        Operator::SignedPower => match graph.known(operands[1]) {
+            Some(exponent) => graph.unary(Unary::SignedPower, operands[0], exponent),
+            None => return Err("the exponent of signpow must be constant".to_owned()),
+        },
         Operator::Excess => {
             let difference = graph.sum(operands[0], -1.0, operands[1]);
             join(graph, Operator::Greatest, difference, zero)

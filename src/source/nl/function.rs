@@ -22,6 +22,10 @@ pub(super) enum Unary {
     Asinh,
     Acosh,
     Atanh,
+    /// 1 / (1 + e⁻ᵘ).
+    Logistic,
+    /// sign(u) |u|ᵖ.
+    SignedPower,
     /// uᵖ.
     Power,
     /// pᵘ.
@@ -31,7 +35,7 @@ pub(super) enum Unary {
 }
 
 impl Unary {
-    /// `p` is the constant of the last three functions.
+    /// `p` is the constant of the last four functions.
     #[inline]
     pub fn value(self, u: f64, p: f64) -> f64 {
         match self {
@@ -53,6 +57,8 @@ impl Unary {
             Self::Asinh => u.asinh(),
             Self::Acosh => u.acosh(),
             Self::Atanh => u.atanh(),
+            Self::Logistic => 1.0 / (1.0 + (-u).exp()),
+            Self::SignedPower => u.signum() * power(u.abs(), p),
             Self::Power => power(u, p),
             Self::Exponential => p.powf(u),
             Self::Reciprocal => p / u,
@@ -83,6 +89,11 @@ impl Unary {
             Self::Asinh => with(1.0 / u.hypot(1.0), &|d| -u * d * d * d),
             Self::Acosh => with(1.0 / (-one_minus_square).sqrt(), &|d| -u * d * d * d),
             Self::Atanh => with(1.0 / one_minus_square, &|d| 2.0 * u * d * d),
+            Self::Logistic => with(f / (1.0 + u.exp()), &|d| d * (1.0 - 2.0 * f)),
+            Self::SignedPower => {
+                let (first, second) = power_derivatives(u.abs(), p, f.abs());
+                (first, u.signum() * second)
+            }
             Self::Power => power_derivatives(u, p, f),
             Self::Exponential if p == 0.0 && u > 0.0 => (0.0, 0.0),
             Self::Exponential => (f * p.ln(), f * p.ln().powi(2)),

@@ -2,6 +2,7 @@
 //! with several users.
 
 use super::function::{Binary, Jump, Unary};
+use super::imported::Call;
 
 /// A place in the graph. Operands come before their users, and variable i is node i.
 pub(super) type Id = u32;
@@ -17,11 +18,14 @@ pub(super) enum Node {
     Jump(Jump, [Id; 2]),
     /// If, then, else.
     Choice([Id; 3]),
+    /// A place in [`Graph::calls`].
+    Call(u32),
 }
 
 impl Node {
-    pub fn operands(&self) -> &[Id] {
+    pub fn operands<'a>(&'a self, calls: &'a [(Call, Vec<Id>)]) -> &'a [Id] {
         match self {
+            Self::Call(call) => &calls[*call as usize].1,
             Self::Variable | Self::Constant(_) => &[],
             Self::Unary(_, operand, _) => std::slice::from_ref(operand),
             Self::Sum(pair, _) | Self::Binary(_, pair) | Self::Jump(_, pair) => pair,
@@ -33,6 +37,8 @@ impl Node {
 pub(super) struct Graph {
     pub nodes: Vec<Node>,
     pub zero: Id,
+    /// Of imported functions, each with its arguments that are not constant.
+    pub calls: Vec<(Call, Vec<Id>)>,
 }
 
 impl Graph {
@@ -42,7 +48,11 @@ impl Graph {
         nodes.resize(variables, Node::Variable);
         nodes.push(Node::Constant(0.0));
         let zero = variables as Id;
-        Self { nodes, zero }
+        Self {
+            nodes,
+            zero,
+            calls: Vec::new(),
+        }
     }
 
     fn push(&mut self, node: Node) -> Id {
@@ -50,7 +60,7 @@ impl Graph {
         (self.nodes.len() - 1) as Id
     }
 
-    fn known(&self, id: Id) -> Option<f64> {
+    pub fn known(&self, id: Id) -> Option<f64> {
         match self.nodes[id as usize] {
             Node::Constant(value) => Some(value),
             _ => None,
@@ -120,6 +130,14 @@ impl Graph {
             (Some(u), Some(v)) => self.constant(function.value(u, v)),
             _ => self.push(Node::Jump(function, [u, v])),
         }
+    }
+
+    pub fn call(&mut self, mut call: Call, operands: Vec<Id>) -> Id {
+        if operands.is_empty() {
+            return self.constant(call.value(std::iter::empty()));
+        }
+        self.calls.push((call, operands));
+        self.push(Node::Call(self.calls.len() as u32 - 1))
     }
 
     pub fn choice(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {

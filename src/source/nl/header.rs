@@ -3,9 +3,10 @@
 use super::limits;
 use super::scanner::{Encoding, Scanner, parse};
 
-pub(super) const COMPLEMENTARITY: &str =
-    "complementarity constraints are not supported: write them as smooth inequalities";
 pub(super) const LOGICAL: &str = "logical constraints are not supported";
+
+/// The first letters of the binary forms, in either case. That of text is g.
+pub(super) const BINARY_FORMS: &[u8] = b"bzh";
 
 const MOST_OPTIONS: usize = 9;
 /// As the second option, this says that a tolerance ends the first line.
@@ -19,17 +20,18 @@ pub(super) struct Header {
     pub constraints: usize,
     pub objectives: usize,
     pub defined_variables: usize,
+    pub functions: usize,
+    pub integers: usize,
     pub jacobian_entries: usize,
     pub gradient_entries: usize,
 }
 
 impl Header {
     /// Leaves the scanner in the encoding of the body.
-    pub fn read(scanner: &mut Scanner<'_>) -> Result<Self, String> {
-        let is_binary = match scanner.letter() {
-            Ok(b'g') => false,
-            Ok(b'b') => true,
-            Ok(_) => return Err("this is no .nl file, which starts with g or b".to_owned()),
+    pub fn read(scanner: &mut Scanner<'_>, relaxes_integers: bool) -> Result<Self, String> {
+        let form = match scanner.letter().map(|letter| letter.to_ascii_lowercase()) {
+            Ok(form) if form == b'g' || BINARY_FORMS.contains(&form) => form,
+            Ok(_) => return Err("this is no .nl file, which starts with g, b, z or h".to_owned()),
             Err(_) => return Err("the file is empty".to_owned()),
         };
         let (options, bound_tolerance) = read_options(scanner)?;
@@ -39,18 +41,19 @@ impl Header {
         limits::CONSTRAINTS.check(constraints)?;
         limits::OBJECTIVES.check(objectives)?;
         refuse_any(logical, LOGICAL)?;
-        let [_, _, complementarities, ..] = next_line(scanner, 2)?;
-        refuse_any(complementarities, COMPLEMENTARITY)?;
-        // Counts of network constraints and of nonlinear variables, which the body shows anyway.
+        // Counts of nonlinear, complementary and network constraints and of nonlinear variables,
+        // which the body shows anyway.
         next_line(scanner, 2)?;
         next_line(scanner, 2)?;
-        let [_, _, arithmetic, ..] = next_line(scanner, 2)?;
-        let encoding = encoding(is_binary, arithmetic)?;
+        next_line(scanner, 2)?;
+        let [_, functions, arithmetic, ..] = next_line(scanner, 2)?;
+        limits::FUNCTIONS.check(functions)?;
+        let encoding = encoding(form, arithmetic)?;
         let integers = total(next_line(scanner, 2)?);
-        if integers > 0 {
+        if integers > 0 && !relaxes_integers {
             return Err(format!(
                 "integer variables are not supported, and the model has {integers}: \
-                 relax or fix them, or use a mixed-integer solver"
+                 fix them, relax them with -p relax=true, or use a mixed-integer solver"
             ));
         }
         let [jacobian_entries, gradient_entries, ..] = next_line(scanner, 2)?;
@@ -70,6 +73,8 @@ impl Header {
             constraints,
             objectives,
             defined_variables,
+            functions,
+            integers,
             jacobian_entries,
             gradient_entries,
         })
@@ -104,6 +109,8 @@ fn next_line(scanner: &mut Scanner<'_>, required: usize) -> Result<[usize; 6], S
     for (index, count) in counts.iter_mut().enumerate() {
         match scanner.word() {
             [] if index >= required => break,
+            // A writer that does not know a count, such as that of the equalities, may say so.
+            b"-1" if index >= required => {}
             word => *count = parse(word, "a count")?,
         }
     }
@@ -121,13 +128,17 @@ fn refuse_any(count: usize, cause: &str) -> Result<(), String> {
     }
 }
 
-fn encoding(is_binary: bool, arithmetic: usize) -> Result<Encoding, String> {
+fn encoding(form: u8, arithmetic: usize) -> Result<Encoding, String> {
     let is_big_endian = match arithmetic {
-        _ if !is_binary => return Ok(Encoding::Text),
+        _ if form == b'g' => return Ok(Encoding::Text),
         0 => cfg!(target_endian = "big"),
         1 => false,
         2 => true,
         _ => return Err("the binary numbers are not IEEE: write the file as text".to_owned()),
     };
-    Ok(Encoding::Binary { is_big_endian })
+    Ok(Encoding::Binary {
+        is_big_endian,
+        has_short_operators: form != b'b',
+        has_long_integers: form == b'h',
+    })
 }

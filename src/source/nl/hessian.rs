@@ -154,7 +154,7 @@ fn find_blocks(tape: &Tape, gradients: &Gradients) -> (Vec<Pair>, Vec<Block>) {
     let (mut pairs, mut blocks) = (Vec::with_capacity(tape.curvatures.len()), Vec::new());
     let mut squares = vec![None; tape.values.len()];
     for (index, step) in tape.steps.iter().enumerate() {
-        for &(first, second) in step.curved_pairs() {
+        for &(first, second) in step.curved_pairs(&tape.calls) {
             let operands = [first, second].map(|k| tape.operands[tape.edges(index).start + k]);
             let [u, v] = operands.map(|operand| gradients.owners[operand as usize]);
             let mut add = |block: Block| {

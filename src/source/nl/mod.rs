@@ -4,24 +4,30 @@
 //! `reader` turns a file into one expression `graph`, `tape` flattens what the problem uses of
 //! it, and `gradients` and `hessian` plan the derivatives once, so that evaluating allocates nothing.
 
+mod complementarity;
 mod expression;
 mod function;
 mod gradients;
 mod graph;
 mod header;
 mod hessian;
+mod imported;
 mod limits;
 mod problem;
 mod reader;
 mod scanner;
+mod suffixes;
 mod tape;
 
 use std::path::Path;
 
+pub(crate) use complementarity::Products;
+use header::BINARY_FORMS;
 use problem::NlProblem;
+use reader::Choices;
 use scanner::Scanner;
 
-use super::text;
+use super::{LoadOptions, text};
 use crate::error::{Error, Result};
 
 /// What a file tells a solver besides the problem.
@@ -36,40 +42,62 @@ pub(crate) struct Handover {
     pub objective_count: usize,
     /// Starting y and z with the signs of a `Solution`, if any of them is not 0.
     pub multipliers: Option<(Vec<f64>, Vec<f64>)>,
+    /// How many integer variables were relaxed.
+    #[allow(dead_code)]
+    pub integers: usize,
+    /// The rows that follow the file's own, and stand for its complementarity constraints.
+    pub products: Products,
 }
 
-pub(super) fn load(path: &Path, parameters: &[(String, String)]) -> Result<(NlProblem, Handover)> {
+pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<(NlProblem, Handover)> {
     let file = path.display().to_string();
-    let objective = chosen_objective(parameters)?;
+    let choices = choices(options)?;
     let mut bytes = text::read_bytes(path)?;
     // The zero byte would be that of UTF-16.
-    if !matches!(bytes[..], [b'b', 1..=255, ..]) {
+    if !matches!(bytes[..], [form, 1..=255, ..] if BINARY_FORMS.contains(&form.to_ascii_lowercase()))
+    {
         bytes = text::decode(&bytes, &file)?.into_bytes();
     }
     let mut scanner = Scanner::new(&bytes);
     let (content, handover) =
-        reader::read(&mut scanner, objective).map_err(|cause| scanner.error(&file, cause))?;
+        reader::read(&mut scanner, choices).map_err(|cause| scanner.error(&file, cause))?;
     drop(bytes);
     let mut problem = NlProblem::new(content).map_err(|cause| Error::input(&file, None, cause))?;
-    let (n, m) = problem.sizes();
+    let (n, rows) = problem.sizes();
+    let m = rows - handover.products.len();
     problem.variable_names = names(path, "col", &[n]);
     problem.constraint_names = names(path, "row", &[m, m + handover.objective_count]);
+    handover
+        .products
+        .add_names(m, &mut problem.constraint_names);
     Ok((problem, handover))
 }
 
-/// AMPL's `objno` counts from 1, and 0 asks for no objective.
-fn chosen_objective(parameters: &[(String, String)]) -> Result<Option<usize>> {
-    let mut chosen = None;
-    for (name, value) in parameters {
-        if name != "objno" {
-            let message = format!("an .nl file has no parameter {name}, only objno");
-            return Err(Error::InvalidOption(message));
+fn choices(options: &LoadOptions) -> Result<Choices<'_>> {
+    let mut choices = Choices {
+        objective: None,
+        libraries: None,
+        relaxes_integers: options.relaxes_integers,
+    };
+    for (name, value) in &options.parameters {
+        let bad =
+            |expected| Error::InvalidOption(format!("{name} must be {expected}, not {value}"));
+        match name.as_str() {
+            "objno" => {
+                choices.objective = Some(value.parse().map_err(|_| bad("a whole number from 0"))?)
+            }
+            "functions" => choices.libraries = Some(value),
+            "relax" => {
+                choices.relaxes_integers = value.parse().map_err(|_| bad("true or false"))?
+            }
+            _ => {
+                return Err(Error::InvalidOption(format!(
+                    "an .nl file has no parameter {name}, only objno, functions and relax"
+                )));
+            }
         }
-        chosen = Some(value.parse().map_err(|_| {
-            Error::InvalidOption(format!("objno must be a whole number from 0, not {value}"))
-        })?);
     }
-    Ok(chosen)
+    Ok(choices)
 }
 
 /// The lines of the file of names beside `path`. Names serve messages only, so a file that is

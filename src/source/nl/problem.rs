@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::gradients::Gradients;
 use super::hessian::Hessian;
+use super::imported::Call;
 use super::reader::{Content, Data};
 use super::tape::Tape;
 use crate::problem::Problem;
@@ -154,11 +155,27 @@ impl Problem for NlProblem {
         self.gradients.is_linear[self.tape.first_function + index]
     }
 
+    fn objective_scaling(&self) -> Option<f64> {
+        self.data.objective_scaling
+    }
+
+    fn variable_scaling(&self, index: usize) -> Option<f64> {
+        self.data.variable_scaling.get(index)
+    }
+
+    fn constraint_scaling(&self, index: usize) -> Option<f64> {
+        self.data.constraint_scaling.get(index)
+    }
+
     fn variable_name(&self, index: usize) -> Option<String> {
         self.variable_names.get(index).cloned()
     }
 
     fn constraint_name(&self, index: usize) -> Option<String> {
         self.constraint_names.get(index).cloned()
+    }
+
+    fn evaluation_failure(&self) -> Option<String> {
+        self.tape.calls.iter().find_map(Call::failure)
     }
 }

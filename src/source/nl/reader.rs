@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Handover;
+use super::complementarity::Products;
 use super::expression::Expressions;
 use super::graph::{Graph, Id};
-use super::header::{COMPLEMENTARITY, Header, LOGICAL};
-use super::scanner::{Scanner, quoted, unexpected};
+use super::header::{Header, LOGICAL};
+use super::scanner::{Scanner, unexpected};
+use super::suffixes::{Factors, Suffixes};
+use super::{Handover, imported};
 
 /// The problem in a file.
 pub(super) struct Content {
@@ -22,6 +24,19 @@ pub(super) struct Data {
     pub start: Vec<f64>,
     pub variable_bounds: Vec<(f64, f64)>,
     pub constraint_bounds: Vec<(f64, f64)>,
+    pub variable_scaling: Factors,
+    pub constraint_scaling: Factors,
+    pub objective_scaling: Option<f64>,
+}
+
+/// What the caller says about reading a file.
+#[derive(Clone, Copy)]
+pub(super) struct Choices<'a> {
+    /// Counts from 1, and 0 means none. The default is the first.
+    pub objective: Option<usize>,
+    /// Where imported functions come from, in place of what the environment says.
+    pub libraries: Option<&'a str>,
+    pub relaxes_integers: bool,
 }
 
 /// A constraint or objective is the sum of two parts, each from a segment of its own.
@@ -35,25 +50,27 @@ struct Parts {
 struct Reader<'a, 'b> {
     scanner: &'a mut Scanner<'b>,
     header: Header,
+    choices: Choices<'a>,
     expressions: Expressions,
     /// Of the constraints, then of the objectives.
     parts: Vec<Parts>,
     data: Data,
     y: Vec<f64>,
-    z: Vec<f64>,
+    suffixes: Suffixes,
+    /// (constraint, variable).
+    complements: Vec<(usize, usize)>,
     jacobian_entries: usize,
     gradient_entries: usize,
     single_segments: FxHashSet<u8>,
 }
 
-/// `objective` counts from 1, and 0 means none. The default is the first.
 pub(super) fn read(
     scanner: &mut Scanner<'_>,
-    objective: Option<usize>,
+    choices: Choices<'_>,
 ) -> Result<(Content, Handover), String> {
-    let header = Header::read(scanner)?;
+    let header = Header::read(scanner, choices.relaxes_integers)?;
     let (n, m, objectives) = (header.variables, header.constraints, header.objectives);
-    let objective = objective.unwrap_or(objectives.min(1));
+    let objective = choices.objective.unwrap_or(objectives.min(1));
     if objective > objectives {
         return Err(format!(
             "objno is {objective}, but the number of objectives is {objectives}"
@@ -61,15 +78,17 @@ pub(super) fn read(
     }
     let mut reader = Reader {
         scanner,
-        expressions: Expressions::new(n, header.defined_variables),
+        expressions: Expressions::new(n, header.defined_variables, header.functions),
         header,
+        choices,
         parts: vec![Parts::default(); m + objectives],
         data: Data {
             start: vec![0.0; n],
             ..Data::default()
         },
         y: vec![0.0; m],
-        z: vec![0.0; n],
+        suffixes: Suffixes::new(n),
+        complements: Vec::new(),
         jacobian_entries: 0,
         gradient_entries: 0,
         single_segments: FxHashSet::default(),
@@ -85,7 +104,6 @@ pub(super) fn read(
 
 impl Reader<'_, '_> {
     fn segment(&mut self) -> Result<(), String> {
-        let (n, m) = (self.header.variables, self.header.constraints);
         let letter = self.scanner.letter()?;
         if b"rbk".contains(&letter) && !self.single_segments.insert(letter) {
             return Err(format!("a second {} segment", char::from(letter)));
@@ -94,9 +112,9 @@ impl Reader<'_, '_> {
             b'C' | b'O' => self.nonlinear_part(letter == b'O')?,
             b'J' | b'G' => self.linear_part(letter == b'G')?,
             b'V' => self.defined_variable()?,
-            b'S' => self.suffix()?,
-            b'r' => self.data.constraint_bounds = bounds(self.scanner, m)?,
-            b'b' => self.data.variable_bounds = bounds(self.scanner, n)?,
+            b'S' => self.suffixes.read(self.scanner, &self.header)?,
+            b'r' => self.constraint_bounds()?,
+            b'b' => self.variable_bounds()?,
             b'x' => start_values(self.scanner, &mut self.data.start, "variable", 1.0)?,
             // A dual is the objective's rate of change with the bound, which is −y.
             b'd' => start_values(self.scanner, &mut self.y, "constraint", -1.0)?,
@@ -108,13 +126,7 @@ impl Reader<'_, '_> {
                 }
                 self.scanner.end_line()?;
             }
-            b'F' => {
-                for _ in 0..3 {
-                    self.scanner.integer()?;
-                }
-                let name = quoted(self.scanner.name()?);
-                return Err(format!("imported functions are not supported: {name}"));
-            }
+            b'F' => self.imported_function()?,
             b'L' => return Err(LOGICAL.to_owned()),
             other => return Err(unexpected("the letter of a segment", &[other])),
         }
@@ -197,30 +209,54 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn suffix(&mut self) -> Result<(), String> {
-        let (kind, count) = (self.scanner.integer()?, self.scanner.count()?);
-        let name = self.scanner.name()?;
-        let (is_real, is_of_variables) = (kind & 4 != 0, kind & 3 == 0);
-        let is_multiplier = matches!(name, b"ipopt_zL_in" | b"ipopt_zU_in" | b"arcnlp_z_in");
-        for _ in 0..count {
+    /// `F<index> <type> <arguments> <name>`. The library knows the two in the middle better.
+    fn imported_function(&mut self) -> Result<(), String> {
+        let index = self
+            .scanner
+            .index(self.header.functions, "imported function")?;
+        self.scanner.integer()?;
+        self.scanner.integer()?;
+        let function = imported::find(self.scanner.name()?, self.choices.libraries)?;
+        if self.expressions.functions[index]
+            .replace(function)
+            .is_some()
+        {
+            return Err(format!("imported function {index} is declared twice"));
+        }
+        self.scanner.end_line()
+    }
+
+    fn constraint_bounds(&mut self) -> Result<(), String> {
+        for row in 0..self.header.constraints {
             self.scanner.end_line()?;
-            let variable = match is_of_variables {
-                true => Some(self.scanner.index(self.z.len(), "variable")?),
-                false => self.scanner.integer().map(|_| None)?,
-            };
-            let value = match is_real {
-                true => self.scanner.real()?,
-                false => self.scanner.integer()? as f64,
-            };
-            if matches!(name, b"sosno" | b"sos") && value != 0.0 {
-                return Err("special ordered sets are not supported".to_owned());
-            }
-            if let Some(variable) = variable.filter(|_| is_multiplier) {
-                self.z[variable] += value;
-                if !self.z[variable].is_finite() {
-                    return Err("a starting multiplier is infinite".to_owned());
+            let bounds = match self.scanner.letter()? {
+                b'5' => {
+                    // Which of the variable's bounds are finite, as the bounds themselves show.
+                    self.scanner.integer()?;
+                    let number = self.scanner.integer()?;
+                    let n = self.header.variables;
+                    if !(1..=n as i64).contains(&number) {
+                        return Err(format!(
+                            "the complement {number} is no variable from 1 to {n}"
+                        ));
+                    }
+                    self.complements.push((row, number as usize - 1));
+                    (f64::NEG_INFINITY, f64::INFINITY)
                 }
-            }
+                kind => interval(self.scanner, kind)?,
+            };
+            self.data.constraint_bounds.push(bounds);
+        }
+        self.scanner.end_line()
+    }
+
+    fn variable_bounds(&mut self) -> Result<(), String> {
+        for _ in 0..self.header.variables {
+            self.scanner.end_line()?;
+            let kind = self.scanner.letter()?;
+            self.data
+                .variable_bounds
+                .push(interval(self.scanner, kind)?);
         }
         self.scanner.end_line()
     }
@@ -267,14 +303,28 @@ impl Reader<'_, '_> {
                 [parts.nonlinear, parts.linear].map(|part| part.unwrap_or(graph.zero));
             graph.sum(nonlinear, 1.0, linear)
         };
-        let functions = self.parts[..m].iter().chain([&chosen]).map(join).collect();
-        let has_multipliers = self.y.iter().chain(&self.z).any(|&value| value != 0.0);
+        let mut functions: Vec<_> = self.parts[..m].iter().chain([&chosen]).map(join).collect();
+        let cost = functions.split_off(m);
+        let (variables, rows) = (&self.data.variable_bounds, &mut self.data.constraint_bounds);
+        let products = Products::new(&self.complements, variables, rows);
+        products.add_functions(&mut graph, &mut functions);
+        self.y.resize(functions.len(), 0.0);
+        functions.extend(cost);
+        let Suffixes {
+            z,
+            scaling: [variables, constraints, objectives],
+        } = self.suffixes;
+        self.data.objective_scaling = objective.and_then(|index| objectives.get(index));
+        (self.data.variable_scaling, self.data.constraint_scaling) = (variables, constraints);
+        let has_multipliers = self.y.iter().chain(&z).any(|&value| value != 0.0);
         let handover = Handover {
             options: self.header.options,
             bound_tolerance: self.header.bound_tolerance,
             objective,
             objective_count: self.header.objectives,
-            multipliers: has_multipliers.then_some((self.y, self.z)),
+            multipliers: has_multipliers.then_some((self.y, z)),
+            integers: self.header.integers,
+            products,
         };
         let content = Content {
             graph,
@@ -285,22 +335,15 @@ impl Reader<'_, '_> {
     }
 }
 
-fn bounds(scanner: &mut Scanner<'_>, count: usize) -> Result<Vec<(f64, f64)>, String> {
-    let mut bounds = Vec::with_capacity(count);
-    for _ in 0..count {
-        scanner.end_line()?;
-        bounds.push(match scanner.letter()? {
-            b'0' => (scanner.real()?, scanner.real()?),
-            b'1' => (f64::NEG_INFINITY, scanner.real()?),
-            b'2' => (scanner.real()?, f64::INFINITY),
-            b'3' => (f64::NEG_INFINITY, f64::INFINITY),
-            b'4' => scanner.real().map(|value| (value, value))?,
-            b'5' => return Err(COMPLEMENTARITY.to_owned()),
-            other => return Err(unexpected("a kind of bound from 0 to 4", &[other])),
-        });
-    }
-    scanner.end_line()?;
-    Ok(bounds)
+fn interval(scanner: &mut Scanner<'_>, kind: u8) -> Result<(f64, f64), String> {
+    Ok(match kind {
+        b'0' => (scanner.real()?, scanner.real()?),
+        b'1' => (f64::NEG_INFINITY, scanner.real()?),
+        b'2' => (scanner.real()?, f64::INFINITY),
+        b'3' => (f64::NEG_INFINITY, f64::INFINITY),
+        b'4' => scanner.real().map(|value| (value, value))?,
+        other => return Err(unexpected("a kind of bound from 0 to 4", &[other])),
+    })
 }
 
 fn start_values(

@@ -7,7 +7,13 @@ const ENDS_EARLY: &str = "the file ends too early: it may be truncated";
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Encoding {
     Text,
-    Binary { is_big_endian: bool },
+    Binary {
+        is_big_endian: bool,
+        /// Operators take 2 bytes instead of 4.
+        has_short_operators: bool,
+        /// Whole numbers take 8 bytes instead of 4.
+        has_long_integers: bool,
+    },
 }
 
 pub(super) struct Scanner<'a> {
@@ -103,7 +109,7 @@ impl<'a> Scanner<'a> {
     fn binary<const SIZE: usize>(&mut self) -> Result<[u8; SIZE], String> {
         let mut bytes = [0; SIZE];
         bytes.copy_from_slice(self.take(SIZE)?);
-        if matches!(self.encoding, Encoding::Binary { is_big_endian } if is_big_endian) {
+        if matches!(self.encoding, Encoding::Binary { is_big_endian, .. } if is_big_endian) {
             bytes.reverse();
         }
         Ok(bytes)
@@ -119,7 +125,29 @@ impl<'a> Scanner<'a> {
     pub fn integer(&mut self) -> Result<i64, String> {
         match self.encoding {
             Encoding::Text => self.parsed("a whole number"),
+            Encoding::Binary {
+                has_long_integers: true,
+                ..
+            } => Ok(i64::from_le_bytes(self.binary()?)),
+            Encoding::Binary { .. } => self.medium_integer(),
+        }
+    }
+
+    /// Four bytes in every binary form.
+    pub fn medium_integer(&mut self) -> Result<i64, String> {
+        match self.encoding {
+            Encoding::Text => self.integer(),
             Encoding::Binary { .. } => Ok(i32::from_le_bytes(self.binary()?).into()),
+        }
+    }
+
+    pub fn operator(&mut self) -> Result<i64, String> {
+        match self.encoding {
+            Encoding::Binary {
+                has_short_operators: true,
+                ..
+            } => self.short_integer(),
+            _ => self.integer(),
         }
     }
 
@@ -167,8 +195,22 @@ impl<'a> Scanner<'a> {
         if self.encoding == Encoding::Text {
             return Ok(self.word());
         }
-        let length = self.count()?;
-        self.take(length)
+        let length = self.medium_integer()?;
+        self.take(usize::try_from(length).unwrap_or(usize::MAX))
+    }
+
+    /// A string argument, which in text is its length, a colon and its bytes.
+    pub fn string(&mut self) -> Result<&'a [u8], String> {
+        if self.encoding != Encoding::Text {
+            return self.name();
+        }
+        let start = self.position;
+        self.skip_while(|byte| byte.is_ascii_digit());
+        let length = parse(&self.bytes[start..self.position], "the length of a string")?;
+        match self.letter()? {
+            b':' => self.take(length),
+            other => Err(unexpected("a colon", &[other])),
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::function::{Binary, Jump, Unary};
 use super::graph::{Graph, Id, Node};
+use super::imported::Call;
 
 #[derive(Clone, Copy)]
 pub(super) enum Step {
@@ -18,14 +19,18 @@ pub(super) enum Step {
     Jump(Jump, [u32; 2]),
     /// By this condition, between two edges.
     Choice(u32),
+    /// A place in [`Tape::calls`].
+    Call(u32),
 }
 
 impl Step {
     /// The pairs of edges whose second derivative is not always 0.
-    pub fn curved_pairs(self) -> &'static [(usize, usize)] {
+    #[inline]
+    pub fn curved_pairs(self, calls: &[Call]) -> &[(usize, usize)] {
         match self {
             Self::Unary(function, _) if function != Unary::Abs => &[(0, 0)],
             Self::Binary(function) => function.curved_pairs(),
+            Self::Call(call) => calls[call as usize].pairs(),
             _ => &[],
         }
     }
@@ -45,6 +50,8 @@ pub(super) struct Tape {
     pub curvatures: Vec<f64>,
     /// Of each quantity.
     pub values: Vec<f64>,
+    /// Of imported functions.
+    pub calls: Vec<Call>,
     /// The steps that are not sums.
     nonlinear: Vec<u32>,
 }
@@ -58,7 +65,7 @@ enum Use {
     Operand,
 }
 
-fn uses(nodes: &[Node], functions: &[Id]) -> Vec<Use> {
+fn uses(Graph { nodes, calls, .. }: &Graph, functions: &[Id]) -> Vec<Use> {
     let mut uses = vec![Use::Never; nodes.len()];
     let note = |usage: &mut Use, is_term: bool| {
         *usage = match *usage == Use::Never && is_term {
@@ -71,7 +78,7 @@ fn uses(nodes: &[Node], functions: &[Id]) -> Vec<Use> {
     }
     for (id, node) in nodes.iter().enumerate().rev() {
         if uses[id] != Use::Never {
-            for &operand in node.operands() {
+            for &operand in node.operands(calls) {
                 note(&mut uses[operand as usize], matches!(node, Node::Sum(..)));
             }
         }
@@ -82,6 +89,8 @@ fn uses(nodes: &[Node], functions: &[Id]) -> Vec<Use> {
 struct Recorder {
     tape: Tape,
     nodes: Vec<Node>,
+    /// The operands of each call.
+    arguments: Vec<Vec<Id>>,
     /// The quantity of each node that has one.
     places: Vec<u32>,
     pending: Vec<(Id, f64)>,
@@ -102,7 +111,7 @@ impl Recorder {
             tape.nonlinear.push(tape.steps.len() as u32);
         }
         tape.curvatures
-            .extend(step.curved_pairs().iter().map(|_| 0.0));
+            .extend(step.curved_pairs(&tape.calls).iter().map(|_| 0.0));
         tape.steps.push(step);
         tape.edge_starts.push(tape.operands.len() as u32);
         (tape.variables + tape.steps.len() - 1) as u32
@@ -133,11 +142,17 @@ impl Recorder {
             _ if usage == Use::Never => return NO_PLACE,
             Node::Constant(_) | Node::Sum(..) if usage == Use::Term => return NO_PLACE,
             Node::Constant(_) | Node::Sum(..) => return self.sum(id),
-            Node::Unary(function, _, p) => (Step::Unary(function, p), node.operands()),
-            Node::Binary(function, _) => (Step::Binary(function), node.operands()),
+            Node::Call(call) => {
+                for operand in std::mem::take(&mut self.arguments[call as usize]) {
+                    self.edge(operand, 0.0);
+                }
+                return self.close(Step::Call(call));
+            }
+            Node::Unary(function, _, p) => (Step::Unary(function, p), node.operands(&[])),
+            Node::Binary(function, _) => (Step::Binary(function), node.operands(&[])),
             Node::Jump(function, pair) => (Step::Jump(function, pair.map(place)), &[][..]),
             Node::Choice([condition, ..]) => {
-                (Step::Choice(place(condition)), &node.operands()[1..])
+                (Step::Choice(place(condition)), &node.operands(&[])[1..])
             }
         };
         for &operand in operands {
@@ -149,7 +164,8 @@ impl Recorder {
 
 impl Tape {
     pub fn new(graph: Graph, variables: usize, functions: &[Id]) -> Self {
-        let uses = uses(&graph.nodes, functions);
+        let uses = uses(&graph, functions);
+        let (calls, arguments) = graph.calls.into_iter().unzip();
         let mut recorder = Recorder {
             tape: Self {
                 variables,
@@ -160,10 +176,12 @@ impl Tape {
                 slopes: Vec::new(),
                 curvatures: Vec::new(),
                 values: Vec::new(),
+                calls,
                 nonlinear: Vec::new(),
             },
             places: vec![NO_PLACE; uses.len()],
             nodes: graph.nodes,
+            arguments,
             pending: Vec::new(),
         };
         for (id, usage) in (0..).zip(uses) {
@@ -202,6 +220,7 @@ impl Tape {
                 Step::Unary(function, p) => function.value(operand(0), p),
                 Step::Binary(function) => function.value(operand(0), operand(1)),
                 Step::Jump(function, [u, v]) => function.value(value(u), value(v)),
+                Step::Call(call) => self.calls[call as usize].value((0..edges.len()).map(operand)),
                 Step::Choice(condition) if value(condition).is_nan() => f64::NAN,
                 Step::Choice(condition) => operand(usize::from(value(condition) == 0.0)),
             };
@@ -216,7 +235,7 @@ impl Tape {
             let operand = |place: usize| self.values[self.operands[edge + place] as usize];
             let value = self.values[self.variables + index as usize];
             let (slopes, curvatures) = (&mut self.slopes[edge..], &mut self.curvatures[pair..]);
-            let pairs = step.curved_pairs().len();
+            let pairs = step.curved_pairs(&self.calls).len();
             match step {
                 Step::Unary(function, p) => {
                     let (first, second) = function.derivatives(operand(0), p, value);
@@ -234,6 +253,7 @@ impl Tape {
                     let holds = self.values[condition as usize] != 0.0;
                     (slopes[0], slopes[1]) = (f64::from(holds), f64::from(!holds));
                 }
+                Step::Call(call) => self.calls[call as usize].differentiate(slopes, curvatures),
                 Step::Sum(_) | Step::Jump(..) => {}
             }
             pair += pairs;

@@ -63,6 +63,7 @@ impl Batch {
             let load = LoadOptions {
                 backend: self.backend,
                 parameters: entry.parameters,
+                ..LoadOptions::default()
             };
             for options in &self.methods {
                 let mut job = Job::new(&entry.source, &load, options, self.limits);

@@ -127,6 +127,7 @@ impl Table {
                 let load = LoadOptions {
                     backend: setup.backend,
                     parameters: run.parameters.clone(),
+                    ..LoadOptions::default()
                 };
                 jobs.push(Job::new(source, &load, &run.options, setup.limits));
                 places.push(place);

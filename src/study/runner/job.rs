@@ -107,6 +107,7 @@ impl Job {
         Ok(LoadOptions {
             backend: self.backend.parse()?,
             parameters: self.parameters.clone(),
+            ..LoadOptions::default()
         })
     }
 
