@@ -1,0 +1,159 @@
+//! One solve, with Ipopt's return codes.
+
+use arcnlp::{Error, IpoptOptions, Method, Options, Solution, Status};
+
+use crate::current::Watcher;
+use crate::handle::{Console, Handle, complain};
+use crate::problem::Client;
+use crate::types::{Code, UserData};
+
+/// What the caller's arrays hold on entry. A null one is `None`.
+pub(crate) struct Start<'a> {
+    pub x: Option<Vec<f64>>,
+    /// Reads those of the rows, the lower bounds and the upper ones, which only a warm start sets.
+    pub multipliers: &'a dyn Fn() -> Option<[Vec<f64>; 3]>,
+}
+
+pub(crate) struct Ending {
+    pub code: Code,
+    pub solution: Solution,
+    pub g: Vec<f64>,
+    pub is_maximization: bool,
+}
+
+type Refusal = (Code, String);
+
+/// After an error there is no point to return, and the caller's arrays stay as they are.
+pub(crate) fn solve(
+    handle: &Handle,
+    start: &Start<'_>,
+    user_data: UserData,
+) -> Result<Ending, Code> {
+    let mut options = handle.options.borrow().clone();
+    let ending = (options.read_option_file().map_err(refusal))
+        .and_then(|()| run(handle, &options, start, user_data));
+    ending.map_err(|(code, fault)| {
+        complain(&options, &fault);
+        code
+    })
+}
+
+fn run(
+    handle: &Handle,
+    ipopt: &IpoptOptions,
+    start: &Start<'_>,
+    user_data: UserData,
+) -> Result<Ending, Refusal> {
+    let refuse = |code: Code, fault: &str| (code, fault.to_owned());
+    let mut solver = (handle.solver.try_borrow_mut())
+        .map_err(|_| refuse(Code::Unrecoverable, "this problem is being solved already"))?;
+    let x = (start.x.as_ref())
+        .ok_or_else(|| refuse(Code::InvalidProblem, "there is no starting point"))?;
+    for [lower, upper] in [&handle.description.x_bounds, &handle.description.g_bounds] {
+        if let Some((lower, upper)) = lower.iter().zip(upper).find(|(lower, upper)| lower > upper) {
+            return Err((
+                Code::InvalidProblem,
+                format!("the bounds {lower} and {upper} cross"),
+            ));
+        }
+    }
+    let options = own_options(ipopt, start).ok_or_else(|| {
+        refuse(
+            Code::Unrecoverable,
+            "a warm start needs all three arrays of multipliers",
+        )
+    })?;
+
+    let mut caller = handle.caller.borrow_mut();
+    caller.begin(user_data);
+    caller.jacobian_pattern = (caller.ask_jacobian_pattern())
+        .ok_or_else(|| refuse(Code::Unrecoverable, "eval_jac_g gives no pattern"))?;
+    let has_hessian = handle.description.functions.hessian.is_some()
+        && ipopt.get("hessian_approximation") != Some("limited-memory");
+    let no_pattern = "eval_h gives no pattern: set hessian_approximation to limited-memory";
+    let hessian_pattern = has_hessian
+        .then(|| {
+            (caller.ask_hessian_pattern()).ok_or_else(|| refuse(Code::InvalidOption, no_pattern))
+        })
+        .transpose()?;
+    drop(caller);
+
+    let mut client = Client {
+        handle,
+        start: x,
+        scaling: handle.scaling.borrow().clone(),
+        hessian_pattern,
+    };
+    let is_maximization = ipopt.maximizes(&client);
+    handle.current.borrow_mut().is_maximization = is_maximization;
+    let (console, watcher) = (&mut Console, &mut Watcher(handle));
+    let mut solution = (ipopt.solve(
+        &mut solver,
+        &mut client,
+        options,
+        Some(console),
+        Some(watcher),
+    ))
+    .map_err(refusal)?;
+
+    let mut caller = handle.caller.borrow_mut();
+    let mut code = code_of(solution.status, ipopt);
+    if let Some(name) = caller.failure.take() {
+        complain(ipopt, &format!("the run has ended because {name} failed"));
+        (code, solution.objective) = (Code::InvalidNumber, caller.objective(&solution.x));
+    }
+    Ok(Ending {
+        code,
+        g: caller.constraints(&solution.x).to_vec(),
+        solution,
+        is_maximization,
+    })
+}
+
+/// `None` if a warm start lacks an array.
+fn own_options(ipopt: &IpoptOptions, start: &Start<'_>) -> Option<Options> {
+    let mut options = Options::default();
+    // Also for a linear program, since the LP methods show no iterates and ignore a start.
+    options.method = Method::Arc;
+    if ipopt.get("warm_start_init_point") == Some("yes") {
+        let [y, lower, upper] = (start.multipliers)()?;
+        let z: Vec<_> = lower
+            .iter()
+            .zip(upper)
+            .map(|(lower, upper)| lower - upper)
+            .collect();
+        options.warm_start_from(None, Some(&y), Some(&z));
+    }
+    Some(options)
+}
+
+fn code_of(status: Status, options: &IpoptOptions) -> Code {
+    let seconds = |name: &str| {
+        options
+            .get(name)
+            .and_then(|text| text.parse().ok())
+            .unwrap_or(f64::INFINITY)
+    };
+    match status {
+        Status::Optimal => Code::Solved,
+        Status::Acceptable => Code::Acceptable,
+        Status::Infeasible => Code::Infeasible,
+        Status::Unbounded => Code::Diverging,
+        Status::Interrupted => Code::Stopped,
+        Status::IterationLimit => Code::IterationLimit,
+        Status::TimeLimit if seconds("max_wall_time") < seconds("max_cpu_time") => {
+            Code::WallTimeLimit
+        }
+        Status::TimeLimit => Code::ProcessorTimeLimit,
+        Status::EvaluationError => Code::InvalidNumber,
+        _ => Code::StepFailed,
+    }
+}
+
+fn refusal(error: Error) -> Refusal {
+    let code = match error {
+        Error::InvalidProblem(_) | Error::Unsupported(_) => Code::InvalidProblem,
+        _ => Code::InvalidOption,
+    };
+    (code, error.to_string())
+}
