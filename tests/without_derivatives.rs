@@ -183,6 +183,91 @@ fn differences_take_the_steps_of_exact_derivatives_on_a_large_problem() {
 }
 
 #[test]
+fn quasi_newton_takes_one_gradient_for_each_step_with_any_memory_and_update() {
+    for model in [|| load("HS100", &[]), || load("ARCCTRL", &[("N", 300)])] {
+        let exact = solve(&mut model(), &Options::default()).unwrap();
+        for (key, value) in [
+            ("update", "auto"),
+            ("update", "bfgs"),
+            ("update", "sr1"),
+            ("memory", "3"),
+        ] {
+            let mut problem = Lacking::of(model(), Gives::Gradients);
+            let solution = assert_finds(
+                &mut problem,
+                with("quasi-newton").set(key, value),
+                exact.objective,
+            );
+            assert_eq!(solution.hessian, HessianMode::QuasiNewton);
+            assert!(
+                solution.gradient_evaluations <= solution.iterations + 5,
+                "{solution:?}"
+            );
+        }
+    }
+}
+
+/// Minimise x² + y² subject to x² ± y² or ±xy being 1, from the origin, where no gradient helps.
+struct Flat([f64; 3]);
+
+impl Problem for Flat {
+    fn variable_count(&self) -> usize {
+        2
+    }
+
+    fn constraint_count(&self) -> usize {
+        1
+    }
+
+    fn variable_bounds(&self, _lower: &mut [f64], _upper: &mut [f64]) {}
+
+    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
+        (lower[0], upper[0]) = (1.0, 1.0);
+    }
+
+    fn start(&self, _x: &mut [f64]) {}
+
+    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
+        vec![(0, 0), (0, 1)]
+    }
+
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        x[0] * x[0] + x[1] * x[1]
+    }
+
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
+        gradient.copy_from_slice(&[2.0 * x[0], 2.0 * x[1]]);
+    }
+
+    fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
+        let [a, b, c] = self.0;
+        values[0] = a * x[0] * x[0] + b * x[0] * x[1] + c * x[1] * x[1];
+    }
+
+    fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
+        let [a, b, c] = self.0;
+        values.copy_from_slice(&[2.0 * a * x[0] + b * x[1], b * x[0] + 2.0 * c * x[1]]);
+    }
+
+    fn has_hessian(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn a_start_without_gradients_is_not_called_infeasible() {
+    // The optimum is the inverse of the form's largest eigenvalue.
+    for (form, optimum) in [
+        ([1.0, 0.0, 1.0], 1.0),
+        ([-1.0, 0.0, 1.0], 1.0),
+        ([0.0, 1.0, 0.0], 2.0),
+        ([0.0, -1.0, 0.0], 2.0),
+    ] {
+        assert_finds(&mut Flat(form), &with("quasi-newton"), optimum);
+    }
+}
+
+#[test]
 fn an_empty_pattern_does_not_make_a_curved_problem_linear() {
     let (name, optimum) = OPTIMA[0];
     let mut problem = Lacking::new(name, Gives::EmptyPattern);

@@ -59,7 +59,7 @@ pub(super) fn demand(problem: &dyn Problem, options: &Options) -> Result<Demand>
                 true => chosen_mode(&options.settings)?,
                 false => chosen_mode(&options.preferences)?,
             },
-            can_learn: false,
+            can_learn: is_setting_of(options.method),
         },
     })
 }

@@ -4,7 +4,7 @@ use super::driver::{Strategy, attempt};
 use super::ending::Ending;
 use super::iterate::Point;
 use super::parts::Parts;
-use super::settings::{BarrierChoice, Settings};
+use super::settings::{BarrierChoice, Settings, Update};
 use super::switches::Safeguard;
 use crate::error::Result;
 use crate::method::entry::Memory;
@@ -44,6 +44,7 @@ pub(super) fn solve(
         data,
         layout,
     };
+    parts.kkt.hessian.prepare(&form, &settings)?;
     let first = first_strategy(&form, settings, follows_arcs);
     let outcome = run_attempts(&mut form, &mut parts, &first, options, monitor);
     let layout = form.layout;
@@ -112,6 +113,7 @@ fn second_strategy(first: &Strategy) -> Strategy {
     second.restores_first = !first.restores_first;
     second.is_impatient = false;
     second.follows_arcs = false;
+    second.settings.update = Update::Bfgs;
     second
 }
 

@@ -168,6 +168,7 @@ impl Attempt<'_, '_, '_> {
         };
         parts.rule.begin(schedule, point);
         parts.inertia.reset(form);
+        parts.kkt.hessian.begin(settings);
         (parts.search).begin(point, self.strategy.follows_arcs, settings.corrections);
         parts.safeguards.reset(iterate.number);
         parts.safeguards.saddles.reset();
@@ -239,7 +240,7 @@ impl Attempt<'_, '_, '_> {
         }
         let mut is_factored = inertia.factor(form, kkt, &iterate.point, rule.barrier.mu);
         while is_factored && !rule.find_step(form, kkt, iterate, step) {
-            is_factored = inertia.shift_further(form, kkt, rule.barrier.mu);
+            is_factored = inertia.shift_further(form, kkt, &iterate.point, rule.barrier.mu);
         }
         Ok(is_factored)
     }
@@ -271,6 +272,7 @@ impl Attempt<'_, '_, '_> {
             self.stalls = MOST_STALLS;
         }
         search.filter.clear();
+        self.parts.kkt.hessian.forget();
         self.count_stall()?;
         self.resume();
         Ok(())

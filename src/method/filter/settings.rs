@@ -24,6 +24,18 @@ settings! {
         retry: bool = true,
         /// The tolerance of an acceptable ending.
         acceptable_tolerance: f64 = 1e-6 => 0.0..=1e-2,
+        /// With hessian=quasi-newton, the steps to learn from, up to 100. With auto, the size decides.
+        memory: Option<usize> = None,
+        /// With hessian=quasi-newton: sr1, bfgs, or auto for SR1 wherever its step leads downhill.
+        update: Update = Update::Auto,
+    }
+}
+
+choice! {
+    enum Update {
+        Auto = "auto",
+        Sr1 = "sr1",
+        Bfgs = "bfgs",
     }
 }
 

@@ -13,6 +13,8 @@ const FEW_COLOURS: usize = 8;
 const FEW_VARIABLES: usize = 100;
 /// The widest dense block of a pattern that was not declared: 12.5 million entries.
 const WIDEST_BLOCK: usize = 5000;
+/// A quasi-Newton model of up to this many variables is a full matrix.
+const WIDEST_MODEL: usize = 150;
 
 /// What the caller and the method ask of the second derivatives.
 #[derive(Clone, Copy)]
@@ -25,8 +27,8 @@ pub(crate) struct Demand {
 
 enum Source {
     Own,
-    /// The method has its own model, which needs a place on the diagonal.
-    Diagonal,
+    /// The method has its own model, for which it gets this pattern.
+    Learned(Vec<(usize, usize)>),
     Differences(Box<HessianDifferences>),
 }
 
@@ -85,7 +87,7 @@ impl<'a> Completed<'a> {
     pub fn mode(&self) -> HessianMode {
         match self.source {
             Source::Own => HessianMode::Exact,
-            Source::Diagonal => HessianMode::QuasiNewton,
+            Source::Learned(_) => HessianMode::QuasiNewton,
             Source::Differences(_) => HessianMode::Differences,
         }
     }
@@ -129,9 +131,20 @@ impl<'a> Completed<'a> {
             Some(differences) if must_difference || differences.colours() <= FEW_COLOURS => {
                 Source::Differences(Box::new(differences))
             }
-            _ => Source::Diagonal,
+            _ => Source::Learned(room_for_model(data)),
         })
     }
+}
+
+/// The free variables' lower triangle by rows if they are few, and else the diagonal.
+fn room_for_model(data: &Structure) -> Vec<(usize, usize)> {
+    let is_free = |&i: &usize| data.x_lower[i] < data.x_upper[i];
+    let free: Vec<_> = (0..data.n).filter(is_free).collect();
+    if free.is_empty() || free.len() > WIDEST_MODEL {
+        return (0..data.n).map(|i| (i, i)).collect();
+    }
+    let row = |k: usize| free[..=k].iter().map(|&j| (free[k], j)).collect::<Vec<_>>();
+    (0..free.len()).flat_map(row).collect()
 }
 
 impl Problem for Completed<'_> {
@@ -163,7 +176,7 @@ impl Problem for Completed<'_> {
         match &self.source {
             Source::Own if !self.first.problem.has_hessian_pattern() => Vec::new(),
             Source::Own => self.first.problem.hessian_pattern(),
-            Source::Diagonal => (0..self.variable_count()).map(|i| (i, i)).collect(),
+            Source::Learned(pattern) => pattern.clone(),
             // Curved in fixed variables alone, which must not pass for a linear program.
             Source::Differences(differences) if differences.colours() == 0 => vec![(0, 0)],
             Source::Differences(differences) => differences.pattern().collect(),
@@ -205,7 +218,7 @@ impl Problem for Completed<'_> {
     }
 
     fn has_hessian(&self) -> bool {
-        !matches!(self.source, Source::Diagonal)
+        !matches!(self.source, Source::Learned(_))
     }
 
     fn is_maximization(&self) -> bool {

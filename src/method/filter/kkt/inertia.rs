@@ -44,7 +44,7 @@ impl InertiaCorrection {
         let is_degenerate = self.singular_run >= DEPENDENT_AFTER
             || (lacks_interior(point) && Safeguard::ForcedBounds.acts());
         let dual = if is_degenerate { dual_shift(mu) } else { 0.0 };
-        let found = self.search(layout, kkt, Shifts { primal: 0.0, dual }, mu);
+        let found = self.search(layout, kkt, point, Shifts { primal: 0.0, dual }, mu);
         self.singular_run = match kkt.shifts.dual > 0.0 {
             true => self.singular_run + 1,
             false => 0,
@@ -53,9 +53,15 @@ impl InertiaCorrection {
     }
 
     /// Factorises again after a solve has shown the matrix to be nearly singular.
-    pub fn shift_further(&mut self, layout: &Layout, kkt: &mut Kkt, mu: f64) -> bool {
+    pub fn shift_further(
+        &mut self,
+        layout: &Layout,
+        kkt: &mut Kkt,
+        point: &Point,
+        mu: f64,
+    ) -> bool {
         let shifts = self.larger(kkt.shifts, !layout.rows.is_empty(), mu);
-        self.search(layout, kkt, shifts, mu)
+        self.search(layout, kkt, point, shifts, mu)
     }
 
     /// For when the Hessian has changed beyond recognition.
@@ -63,7 +69,14 @@ impl InertiaCorrection {
         self.last_shift = 0.0;
     }
 
-    fn search(&mut self, layout: &Layout, kkt: &mut Kkt, mut shifts: Shifts, mu: f64) -> bool {
+    fn search(
+        &mut self,
+        layout: &Layout,
+        kkt: &mut Kkt,
+        point: &Point,
+        mut shifts: Shifts,
+        mu: f64,
+    ) -> bool {
         let rows = layout.rows.len();
         while shifts.primal <= LARGEST_SHIFT {
             let inertia = kkt.factor(layout, shifts);
@@ -72,6 +85,10 @@ impl InertiaCorrection {
                     self.last_shift = shifts.primal;
                 }
                 return true;
+            }
+            if inertia.negative >= rows && kkt.hessian.make_convex(layout) {
+                kkt.load(layout, point);
+                continue;
             }
             // Too few negative eigenvalues come only from dependent rows or from rounding.
             let is_rank_deficient = inertia.negative < rows;

@@ -6,6 +6,7 @@
 mod curvature;
 mod hessian;
 mod inertia;
+mod quasi_newton;
 mod residual;
 
 pub(super) use curvature::NegativeCurvature;
@@ -86,13 +87,14 @@ impl Kkt {
 
     /// Loads the Newton matrix at a point. False if the Hessian is not finite.
     pub fn load_at(&mut self, form: &mut StandardForm<'_>, point: &Point) -> bool {
-        let is_finite = self.hessian.evaluate(form, &point.w, 1.0, &point.y);
+        let is_finite = self.hessian.evaluate(form, point, 1.0, &point.y);
         self.load(form, point);
         is_finite
     }
 
     /// Takes `self.hessian`, and the Jacobian and Σ of a point.
     pub fn load(&mut self, layout: &Layout, point: &Point) {
+        self.hessian.observe(layout, point);
         self.solver.load(&[self.hessian.values(), &point.jacobian]);
         self.barrier_curvature.fill(0.0);
         for ((bound, z), gap) in layout.bounds.iter().zip(&point.z).zip(&point.gaps) {
@@ -124,7 +126,7 @@ impl Kkt {
             *compliance = 1.0 / curvature(slack).max(LEAST_CURVATURE);
             dual[row] -= *compliance;
         }
-        self.solver.factor_within(&self.diagonal, layout.rows.len())
+        (self.hessian).factor(&mut self.solver, &self.diagonal, layout.rows.len())
     }
 
     pub fn has_right_inertia(&mut self, layout: &Layout, shifts: Shifts) -> bool {
@@ -149,6 +151,7 @@ impl Kkt {
                 self.solver.solve_to(&mut self.reduced, ROUGH_RESIDUAL) <= POOR_RESIDUAL
             }
         };
+        self.hessian.correct(&mut self.reduced);
         step.w[..n].copy_from_slice(&self.reduced[..n]);
         step.y.copy_from_slice(&self.reduced[n..]);
         self.recover_slacks(layout, point, step);

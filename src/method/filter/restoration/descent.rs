@@ -142,7 +142,7 @@ impl Descent {
         self.gradient.fill(0.0);
         form.add_transposed_product(&point.jacobian, &self.weighted, &mut self.gradient);
         if self.is_second_order {
-            kkt.hessian.evaluate(form, &point.w, 0.0, &self.weighted);
+            kkt.hessian.evaluate(form, point, 0.0, &self.weighted);
         } else {
             kkt.hessian.clear(form);
         }
@@ -259,6 +259,7 @@ impl Descent {
         step: &mut Step,
     ) -> Option<Taken> {
         self.is_second_order = true;
+        kkt.hessian.explore(form, iterate, step);
         self.load(form, kkt, &iterate.point);
         kkt.metric[..form.size()].fill(1.0);
         let primal = LEAST_CURVATURE * kkt.hessian.largest_entry();

@@ -33,6 +33,8 @@ const NEARLY_FEASIBLE: f64 = 1e-6;
 const LEAST_SLOPE: f64 = 1e-12;
 const SLOPE_LEFT: f64 = 0.1;
 const DOUBLING_TAU: f64 = 0.9;
+/// On a parabola, a step that gains this share of what its slope promises is worth doubling.
+const GAIN_OF_SHORT_STEP: f64 = 0.6;
 
 /// Corrections may always cost this many operations, and this share of a factorisation's, whose
 /// multiply-adds run many times as fast as the others.
@@ -79,8 +81,14 @@ impl Arc {
         self.chord.assign(line.step);
         self.last_second.fill(0.0);
         let corrections = (self.corrections).unwrap_or_else(|| affordable_corrections(form, kkt));
+        // Where gradients are dear, the arc follows only the constraints and the products.
+        let is_frugal = kkt.hessian.is_learned();
+
+        if is_frugal && form.rows.is_empty() && form.bounds.is_empty() {
+            return None;
+        }
         for correction in 0..corrections {
-            if !trial.differentiate(form) {
+            if !(is_frugal || trial.differentiate(form)) {
                 break;
             }
             self.set_remainder(form, kkt, line.from, trial, reached.primal);
@@ -91,7 +99,7 @@ impl Arc {
             let is_better = (self.candidate).move_from(form, line.from, lengths, &self.chord)
                 && !(has_rival && loses_to(&self.candidate, trial, line))
                 && filter.accepts(&line.origin, &self.candidate, line.longest.primal)
-                && self.candidate.differentiate(form);
+                && (is_frugal || self.candidate.differentiate(form));
             if !is_better {
                 break;
             }
@@ -137,16 +145,19 @@ impl Arc {
     /// Sets the system's residual to N / t² for the step t · chord, which ends at `trial`.
     fn set_remainder(&self, layout: &Layout, kkt: &mut Kkt, from: &Point, trial: &Point, t: f64) {
         let remainder = &mut kkt.residual;
-        // ∇f⁺ − ∇f + (J⁺ − J)ᵀ y⁺ − t H chord
-        remainder.w.copy_from_slice(&trial.gradient);
-        add_scaled(&mut remainder.w, -1.0, &from.gradient);
-        let entries = trial.jacobian.iter().zip(&from.jacobian);
-        for (&(row, column), (new, old)) in layout.jacobian.iter().zip(entries) {
-            if new != old {
-                remainder.w[column as usize] += (new - old) * trial.y[row as usize];
+        remainder.w.fill(0.0);
+        if !kkt.hessian.is_learned() {
+            // ∇f⁺ − ∇f + (J⁺ − J)ᵀ y⁺ − t H chord
+            remainder.w.copy_from_slice(&trial.gradient);
+            add_scaled(&mut remainder.w, -1.0, &from.gradient);
+            let entries = trial.jacobian.iter().zip(&from.jacobian);
+            for (&(row, column), (new, old)) in layout.jacobian.iter().zip(entries) {
+                if new != old {
+                    remainder.w[column as usize] += (new - old) * trial.y[row as usize];
+                }
             }
+            (kkt.hessian).add_product(layout, -t, &self.chord.w, &mut remainder.w);
         }
-        (kkt.hessian).add_product(layout, -t, &self.chord.w, &mut remainder.w);
         // c⁺ − c − t J chord
         remainder.y.copy_from_slice(&trial.c);
         add_scaled(&mut remainder.y, -1.0, &from.c);
@@ -168,6 +179,7 @@ impl Arc {
         line: &Line<'_>,
         trial: &mut Point,
         mut taken: Taken,
+        is_frugal: bool,
     ) -> Taken {
         let (origin, mu) = (&line.origin, line.barrier.mu);
         let is_feasible = origin.violation.max(trial.violation) <= NEARLY_FEASIBLE;
@@ -180,13 +192,23 @@ impl Arc {
             again.clear();
             again.w.copy_from_slice(&trial.w);
             add_scaled(&mut again.w, -1.0, &line.from.w);
-            let slope = dot(&trial.gradient, &again.w) + mu * trial.barrier_slope(bounds, &again.w);
-            let is_better = slope <= SLOPE_LEFT * origin.slope
+            // Without a gradient, the merits themselves must tell whether the step was short.
+            let is_steep = match is_frugal {
+                true => {
+                    trial.merit(mu) - origin.merit
+                        <= GAIN_OF_SHORT_STEP * taken.lengths.primal * origin.slope
+                }
+                false => {
+                    dot(&trial.gradient, &again.w) + mu * trial.barrier_slope(bounds, &again.w)
+                        <= SLOPE_LEFT * origin.slope
+                }
+            };
+            let is_better = is_steep
                 && trial.room(bounds, DOUBLING_TAU).on_line(again).primal == 1.0
                 && (self.candidate).move_from(form, trial, Lengths::both(1.0), again)
                 && self.candidate.merit(mu) < trial.merit(mu)
                 && self.candidate.violation <= NEARLY_FEASIBLE
-                && self.candidate.differentiate(form)
+                && (is_frugal || self.candidate.differentiate(form))
                 && Safeguard::Doubling.acts();
             if !is_better {
                 break;

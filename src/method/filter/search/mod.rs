@@ -120,18 +120,23 @@ impl Search {
     ) -> Option<Taken> {
         let (filter, length) = (&mut self.filter, line.longest.primal);
         let bent = (self.follows_arcs).then(|| self.arc.bend(form, kkt, filter, line, trial));
+        // Where gradients are dear, only the step's very end gets one.
+        let is_frugal = kkt.hessian.is_learned();
         let taken = match bent.flatten() {
             Some(taken) => taken,
-            None if filter.accepts(&line.origin, trial, length) && trial.differentiate(form) => {
+            None if filter.accepts(&line.origin, trial, length)
+                && (is_frugal || trial.differentiate(form)) =>
+            {
                 straight(line.longest, 1)
             }
             None => self.correction.correct(form, kkt, filter, line, trial)?,
         };
         self.record(line, trial, length, false);
-        Some(match self.follows_arcs {
-            true => self.arc.extend(form, line, trial, taken),
+        let taken = match self.follows_arcs {
+            true => self.arc.extend(form, line, trial, taken, is_frugal),
             false => taken,
-        })
+        };
+        trial.differentiate(form).then_some(taken)
     }
 
     /// Step.
