@@ -125,6 +125,16 @@ fn a_bound_of_1e19_is_none_only_under_ipopts_name() {
 }
 
 #[test]
+fn integers_are_relaxed_only_under_ipopts_name() {
+    let user = user();
+    let text = SLOPE.replace(" 0 0 0 0 0\n 0 1", " 0 1 0 0 0\n 0 1");
+    user.write("m.nl", text.replace("BOUNDS", "2 0.5"));
+    assert!(errors(&call(&user, "m -AMPL")).contains("taken as continuous"));
+    assert!(user.read("m.sol").contains("objective 0.5000000"));
+    user.is_refused("m -AMPL", "integer variables");
+}
+
+#[test]
 fn a_negative_factor_maximises() {
     let user = user();
     user.write("m.nl", SLOPE.replace("BOUNDS", "0 -1 3"));

@@ -104,6 +104,7 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     if writes_solution {
         files::check_destination(&call.solution_file)?;
     }
+    keywords.loading.relaxes_integers = name == Name::Ipopt;
     if let Some(functions) = &call.functions {
         keywords.loading.parameter("functions", functions);
     }
@@ -112,6 +113,11 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     let mut model = source::open(&lookup::find(&call.problem_file)?, &keywords.loading)?;
     let load_seconds = started.elapsed().as_secs_f64();
     let (mut options, mut warnings) = keywords.options(&Structure::of(&model)?)?;
+    if let count @ 1.. = model.handover().integers {
+        warnings.push(format!(
+            "integer variables are taken as continuous: there are {count}"
+        ));
+    }
     solve::start_from_multipliers(&model, &mut options);
     let ipopt = &keywords.ipopt;
     // Ipopt's log has the table's warnings already.

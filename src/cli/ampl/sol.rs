@@ -83,6 +83,10 @@ impl fmt::Display for SolFile<'_> {
         }
         let objective = handover.objective.unwrap_or(0);
         writeln!(out, "objno {objective} {}", result_code(solution))?;
+        // CasADi asks for none, and counts its values from the end of the file.
+        if !handover.wants_suffixes {
+            return Ok(());
+        }
 
         let sign = if self.is_maximization { -1.0 } else { 1.0 };
         let (mut lower, mut upper) = (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);

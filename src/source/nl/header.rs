@@ -22,6 +22,7 @@ pub(super) struct Header {
     pub defined_variables: usize,
     pub functions: usize,
     pub integers: usize,
+    pub wants_suffixes: bool,
     pub jacobian_entries: usize,
     pub gradient_entries: usize,
 }
@@ -46,7 +47,7 @@ impl Header {
         next_line(scanner, 2)?;
         next_line(scanner, 2)?;
         next_line(scanner, 2)?;
-        let [_, functions, arithmetic, ..] = next_line(scanner, 2)?;
+        let [_, functions, arithmetic, flags, ..] = next_line(scanner, 2)?;
         limits::FUNCTIONS.check(functions)?;
         let encoding = encoding(form, arithmetic)?;
         let integers = total(next_line(scanner, 2)?);
@@ -75,6 +76,7 @@ impl Header {
             defined_variables,
             functions,
             integers,
+            wants_suffixes: flags & 1 == 1,
             jacobian_entries,
             gradient_entries,
         })

@@ -45,6 +45,8 @@ pub(crate) struct Handover {
     /// How many integer variables were relaxed.
     #[allow(dead_code)]
     pub integers: usize,
+    /// Whether the writer of the file reads suffixes in a .sol file.
+    pub wants_suffixes: bool,
     /// The rows that follow the file's own, and stand for its complementarity constraints.
     pub products: Products,
 }

@@ -324,6 +324,7 @@ impl Reader<'_, '_> {
             objective_count: self.header.objectives,
             multipliers: has_multipliers.then_some((self.y, z)),
             integers: self.header.integers,
+            wants_suffixes: self.header.wants_suffixes,
             products,
         };
         let content = Content {
