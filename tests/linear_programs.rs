@@ -5,7 +5,7 @@ mod common;
 use std::ops::ControlFlow;
 
 use arcnlp::{Error, Iteration, LoadOptions, Method, Model, Options, Solution, Status};
-use arcnlp::{load, solve, solve_observed};
+use arcnlp::{Problem, load, solve, solve_observed};
 
 /// Free-format MPS, with semicolons for line ends.
 fn program(text: &str) -> Model {
@@ -115,6 +115,100 @@ fn unusual_shapes_are_solved() {
     }
 }
 
+/// Checks a certificate or a ray by its definition.
+fn assert_evidence(model: &mut Model, solution: &Solution) {
+    let (n, m) = (solution.x.len(), solution.y.len());
+    let (mut lower, mut upper) = (vec![f64::NEG_INFINITY; n + m], vec![f64::INFINITY; n + m]);
+    model.variable_bounds(&mut lower[..n], &mut upper[..n]);
+    model.constraint_bounds(&mut lower[n..], &mut upper[n..]);
+    let ahead = |k: usize, sign: f64| if sign > 0.0 { upper[k] } else { lower[k] };
+    let pattern = model.jacobian_pattern();
+    let (mut matrix, mut costs) = (vec![0.0; pattern.len()], vec![0.0; n]);
+    model.jacobian(&solution.x, &mut matrix);
+    model.gradient(&solution.x, &mut costs);
+    // Each sum with the size of its terms.
+    let mut sums = vec![(0.0, 0.0); n + m];
+    let mut add = |k: usize, term: f64| sums[k] = (sums[k].0 + term, sums[k].1 + term.abs());
+    let counts = |&(_, (sum, terms)): &(usize, (f64, f64))| sum.abs() > 1e-8 * terms;
+    if solution.status == Status::Infeasible {
+        let weights = solution.certificate.as_ref().unwrap();
+        (pattern.iter().zip(&matrix)).for_each(|(&(row, column), a)| add(column, a * weights[row]));
+        (0..m).for_each(|row| add(n + row, -weights[row]));
+        let least = |(k, (slope, _)): (usize, (f64, f64))| slope * ahead(k, -slope);
+        let margin: f64 = sums.into_iter().enumerate().filter(counts).map(least).sum();
+        assert!(margin > 0.0, "{margin}");
+    } else {
+        let ray = solution.ray.as_ref().unwrap();
+        (pattern.iter().zip(&matrix)).for_each(|(&(row, column), a)| add(n + row, a * ray[column]));
+        (0..n).for_each(|column| add(column, ray[column]));
+        let mut moves = sums.into_iter().enumerate().filter(counts);
+        assert!(moves.all(|(k, (rate, _))| ahead(k, rate).is_infinite()));
+        let slope: f64 = costs.iter().zip(ray).map(|(cost, step)| cost * step).sum();
+        assert!(slope != 0.0 && (slope > 0.0) == model.is_maximization());
+        assert!(solution.constraint_violation <= 1e-4);
+    }
+}
+
+/// A transport problem whose rows, columns and objective have random units. Three depots of 10
+/// serve four shops. `resale` lets the first shop buy elsewhere and sell on at a profit.
+fn transport(random: &mut fastrand::Rng, demand: f64, resale: bool) -> (String, f64) {
+    let mut unit = |most: i32| 10_f64.powi(random.i32(-most..=most));
+    let (money, rows) = (unit(9), [0; 7].map(|_| unit(9)));
+    let mut text = "ROWS; N o; L r0; L r1; L r2; G r3; G r4; G r5; G r6;COLUMNS".to_owned();
+    let mut column = |name: String, cost: f64, entries: &[(usize, f64)]| {
+        let size = unit(6);
+        text += &format!("; {name} o {:e}", cost * money * size);
+        for &(row, value) in entries {
+            text += &format!("; {name} r{row} {:e}", value * rows[row] * size);
+        }
+    };
+    for (depot, shop) in (0..3).flat_map(|depot| (3..7).map(move |shop| (depot, shop))) {
+        column(
+            format!("x{depot}{shop}"),
+            (depot + shop) as f64,
+            &[(depot, 1.0), (shop, 1.0)],
+        );
+    }
+    if resale {
+        column("buy".to_owned(), 20.0, &[(3, 1.0)]);
+        column("sell".to_owned(), -20.01, &[(3, -1.0)]);
+    }
+    text += ";RHS";
+    for (row, unit) in rows.iter().enumerate() {
+        text += &format!(
+            "; r{row} {:e}",
+            unit * if row < 3 { 10.0 } else { demand / 4.0 }
+        );
+    }
+    (text, money)
+}
+
+#[test]
+fn verdicts_and_their_evidence_hold_in_any_units() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..100 {
+        for (demand, resale, status) in [
+            (24.0, false, Status::Optimal),
+            (30.003, false, Status::Infeasible),
+            (24.0, true, Status::Unbounded),
+        ] {
+            let (text, money) = transport(&mut random, demand, resale);
+            let mut model = program(&text);
+            let solution = solve(&mut model, &Options::default()).unwrap();
+            if status == Status::Optimal {
+                // The shops cost 6 (3 + 4 + 5 + 6), and the depots 10 · 0 + 10 · 1 + 4 · 2.
+                assert!(
+                    solution.is_solved() && (solution.objective / money / 126.0 - 1.0).abs() < 1e-6,
+                    "{text} {solution:?}"
+                );
+            } else {
+                assert_eq!(solution.status, status, "{text}");
+                assert_evidence(&mut model, &solution);
+            }
+        }
+    }
+}
+
 #[test]
 fn infeasible_programs_are_told_from_unbounded_ones() {
     let crossed = "ROWS; N o; G a; L b;COLUMNS; x a 1 b 1; y a 1 b 1";
@@ -147,6 +241,7 @@ fn infeasible_programs_are_told_from_unbounded_ones() {
                 solution.constraint_violation < 1e-6,
                 status == Status::Unbounded
             );
+            assert_evidence(&mut program(&text), &solution);
         }
     }
 }

@@ -111,8 +111,9 @@ fn the_listed_cases_give_their_results() {
         let mut model = load(path, &LoadOptions::default()).unwrap();
         let solution = solve(&mut model, &Options::default()).unwrap();
         assert_eq!(solution.status.name(), case["status"]);
-        let expected: f64 = case["objective"].parse().unwrap();
-        assert!((solution.objective - expected).abs() < 1e-6, "{case:?}");
+        if let Ok(expected) = case["objective"].parse::<f64>() {
+            assert!((solution.objective - expected).abs() < 1e-6, "{case:?}");
+        }
     }
 }
 

@@ -112,7 +112,10 @@ fn a_start_at_a_saddle_is_left_only_with_curvature() {
 #[test]
 fn awkward_cases_end_as_they_should() {
     let cases = common::read_table(&common::repository("tests/cases/cases.csv"));
-    for case in cases {
+    // The others test the default methods' scaling and verdicts, which are no part of this paper.
+    let plain = ["maxconstant.mps", "nosetname.mps", "negativeup.mps"];
+    let is_for_any_method = |file: &str| file.ends_with(".SIF") || plain.contains(&file);
+    for case in cases.iter().filter(|case| is_for_any_method(&case["file"])) {
         let path = common::repository("tests/cases").join(&case["file"]);
         let solution = run(&mut model(path.to_str().unwrap(), &[]).unwrap(), true);
         // Where the Jacobian vanishes the method has no step towards feasibility.

@@ -1,12 +1,14 @@
-//! One attempt: presolve, scale, iterate, postsolve, and check the answer.
+//! One attempt: move to natural units, presolve, scale again, iterate, postsolve, and check the answer.
 
 use super::dependence::redundant_rows;
-use super::form::Form;
+use super::form::{Answer, Errors, Form};
 use super::interior::{Context, Ending, minimize};
-use super::presolve::{Presolver, Rules};
+use super::presolve::{Postsolver, Presolver, Rules};
 use super::progress::ACCEPTABLE;
 use super::scaling::Scaling;
 use super::settings::{Settings, Start, Stopping, System};
+use super::units;
+use super::yardstick::Yardstick;
 use crate::error::Result;
 use crate::method::{SOLVED_VIOLATION, Status};
 
@@ -48,42 +50,43 @@ pub(super) fn attempt(
     settings: &Settings,
     context: &mut Context<'_, '_>,
 ) -> Result<Ending> {
-    let mut presolver = Presolver::new(form, settings.presolve, settings.careful_substitution);
-    if presolver.reduce().is_err() {
-        context.monitor.note("presolve finds no optimum");
+    let natural = units::natural(form);
+    let in_natural_units = natural.applied_to(form);
+    let (first, scaled) = match settings.scaling {
+        true => (&natural, &in_natural_units),
+        false => (&Scaling::identity(&form.matrix), form),
+    };
+    let Some((mut reduced, postsolver, (rows, columns))) = presolve(scaled, settings, context)
+    else {
         return Ok(Ending::new(Status::NumericalFailure, form.origin()));
-    }
-    let mut reduced = presolver.reduced_form();
-    let ((m, n), (rows, columns)) = (form.sizes(), reduced.sizes());
-    if settings.remove_dependent_rows {
-        presolver.remove_rows(&redundant_rows(
-            &reduced,
-            context.threads,
-            &mut context.work,
-        ));
-        reduced = presolver.reduced_form();
-    }
-    let postsolver = presolver.into_postsolver();
-    let note =
-        format!("presolve leaves {rows} of {m} rows and {columns} of {n} columns, slacks included");
-    context.monitor.note(&note);
-    let scaling = match settings.scaling {
+    };
+    let second = match settings.scaling {
         true => Scaling::least_squares(&reduced.matrix),
         false => Scaling::identity(&reduced.matrix),
     };
-    scaling.apply(&mut reduced);
-    let mut ending = minimize(&reduced, &scaling, settings, context)?;
-    scaling.undo(&mut ending.answer);
+    second.apply(&mut reduced);
+    let (both, kept) = (
+        postsolver.restrict(first).then(&second),
+        postsolver.restrict(&natural),
+    );
+    let mut ending = minimize(
+        &reduced,
+        &Yardstick::new(&reduced, &both, &kept),
+        settings,
+        context,
+    )?;
+    second.undo(&mut ending.answer);
     ending.answer = postsolver.expand(&ending.answer);
+    first.undo(&mut ending.answer);
     if !ending.status.is_converged() {
         return Ok(ending);
     }
 
-    let errors = form.errors(&ending.answer);
-    let allowed = ACCEPTABLE * context.tolerance.max(1e-10);
+    let errors = errors([form, &in_natural_units], &natural, &ending.answer);
+    let allowed = allowed_error(context.tolerance);
     let holds = match settings.stopping {
         Stopping::Strict => {
-            errors.violation <= SOLVED_VIOLATION.max(100.0 * allowed)
+            is_feasible(&errors, context.tolerance)
                 && errors.dual <= allowed
                 && errors.gap <= allowed
         }
@@ -101,4 +104,59 @@ pub(super) fn attempt(
         ending.presolved = Some((rows, columns));
     }
     Ok(ending)
+}
+
+/// The reduced form, the way back, and the sizes before dependent rows went. `None` if presolve
+/// finds no optimum.
+fn presolve(
+    form: &Form,
+    settings: &Settings,
+    context: &mut Context<'_, '_>,
+) -> Option<(Form, Postsolver, (usize, usize))> {
+    let mut presolver = Presolver::new(form, settings.presolve, settings.careful_substitution);
+    if presolver.reduce().is_err() {
+        context.monitor.note("presolve finds no optimum");
+        return None;
+    }
+    let mut reduced = presolver.reduced_form();
+    let ((m, n), (rows, columns)) = (form.sizes(), reduced.sizes());
+    if settings.remove_dependent_rows {
+        presolver.remove_rows(&redundant_rows(
+            &reduced,
+            context.threads,
+            &mut context.work,
+        ));
+        reduced = presolver.reduced_form();
+    }
+    let note =
+        format!("presolve leaves {rows} of {m} rows and {columns} of {n} columns, slacks included");
+    context.monitor.note(&note);
+    Some((reduced, presolver.into_postsolver(), (rows, columns)))
+}
+
+/// The absolute violation is that in the units as given, and the relative one that in natural
+/// units. The others are the worse of the two.
+pub(super) fn errors(
+    [form, in_natural_units]: [&Form; 2],
+    natural: &Scaling,
+    answer: &Answer,
+) -> Errors {
+    let as_given = form.errors(answer);
+    let natural = in_natural_units.errors(&natural.applied_to_answer(answer));
+    Errors {
+        violation: as_given.violation,
+        relative_violation: natural.relative_violation,
+        dual: as_given.dual.max(natural.dual),
+        gap: as_given.gap.max(natural.gap),
+    }
+}
+
+fn allowed_error(tolerance: f64) -> f64 {
+    ACCEPTABLE * tolerance.max(1e-10)
+}
+
+pub(super) fn is_feasible(errors: &Errors, tolerance: f64) -> bool {
+    let allowed = allowed_error(tolerance);
+    errors.violation <= SOLVED_VIOLATION.max(100.0 * allowed)
+        && errors.relative_violation <= allowed
 }

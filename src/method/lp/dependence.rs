@@ -8,8 +8,7 @@ use crate::linalg::{NormalEquations, Work};
 /// The rows at which the factorisation of AAᵀ meets a zero pivot. A row whose right side
 /// disagrees with the others is left out, so that the infeasibility stays in the problem.
 pub(super) fn redundant_rows(form: &Form, threads: usize, work: &mut Work) -> Vec<usize> {
-    let mut form = form.clone();
-    Scaling::least_squares(&form.matrix).apply(&mut form);
+    let form = Scaling::least_squares(&form.matrix).applied_to(form);
     let Some(mut system) = NormalEquations::new(&form.matrix, threads) else {
         return Vec::new();
     };

@@ -1,103 +1,155 @@
 //! Decides why a run found no optimum, by solving two programs that always have one.
 //!
 //! Runaway iterates and presolve's findings only raise the suspicion: both depend on tolerances.
+//! A verdict needs a certificate or a ray that passes its check.
 
-use super::attempt::{attempt_twice, cautious};
+use super::attempt::{attempt_twice, cautious, errors, is_feasible};
+use super::evidence::Program;
 use super::form::{Answer, Form};
 use super::interior::{Context, Ending};
 use super::scaling::Scaling;
 use super::settings::Settings;
+use super::units;
 use crate::error::Result;
 use crate::linalg::SparseColumns;
-use crate::linalg::vector::{dot, max_norm};
+use crate::linalg::vector::max_norm;
 use crate::method::Status;
 
-/// A least violation or a slope counts from this size, relative to the terms that it comes from.
-const SIGNIFICANT: f64 = 1e-7;
 /// The auxiliary programs are solved to this tolerance, whatever the user's.
-const TOLERANCE: f64 = 1e-9;
+const TOLERANCE: f64 = 1e-10;
+/// An interior point leaves small numbers where a vertex has zeros. Entries below each of these
+/// shares of the largest are dropped in turn, so the sparsest evidence that holds is found first.
+const CUTOFFS: [f64; 11] = [
+    1e-2, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-13, 0.0,
+];
 
-/// Infeasible, unbounded or stopped by a limit; `None` if nothing shows that there is no optimum.
-pub(super) fn diagnose(
-    form: &Form,
-    settings: &Settings,
-    context: &mut Context<'_, '_>,
-) -> Result<Option<Ending>> {
-    let (settings, tolerance) = (cautious(settings), context.tolerance);
-    let (mut scaled, scaling) = (form.clone(), Scaling::least_squares(&form.matrix));
-    scaling.apply(&mut scaled);
-    let mut answer = form.origin();
-    context.tolerance = TOLERANCE;
-    let status = classify(&scaled, &settings, context, &mut answer)?;
-    context.tolerance = tolerance;
-    scaling.undo(&mut answer);
-    let message = match status {
-        Some(Status::Infeasible) => {
-            Some("no point is feasible: x minimises a weighted sum of violations")
-        }
-        Some(Status::Unbounded) => {
-            Some("x is feasible, and the objective improves forever along a ray")
-        }
-        _ => None,
-    };
-    let message = message.map(str::to_owned);
-    Ok(status.map(|status| Ending {
-        message,
-        ..Ending::new(status, answer)
-    }))
+pub(super) enum Finding {
+    /// With the margin as a share of its terms, and a point of least violation.
+    Infeasible {
+        certificate: Vec<f64>,
+        margin: f64,
+        answer: Answer,
+    },
+    /// With a feasible point.
+    Unbounded { ray: Vec<f64>, answer: Answer },
+    /// By a limit.
+    Stopped(Ending),
+    /// Nothing shows that there is no optimum.
+    Nothing,
 }
 
-/// Leaves the point of least violation in `answer`.
-fn classify(
+pub(super) fn diagnose(
+    program: &Program<'_>,
     form: &Form,
     settings: &Settings,
     context: &mut Context<'_, '_>,
-    answer: &mut Answer,
-) -> Result<Option<Status>> {
-    let limit = |status: Status| Some(status).filter(|&status| status != Status::NumericalFailure);
-    let n = form.costs.len();
+) -> Result<Finding> {
+    let (settings, natural) = (cautious(settings), units::natural(form));
+    let (scaled, mut answer) = (natural.applied_to(form), form.origin());
     context
         .monitor
         .note("no optimum so far: minimising the violation");
-    let least = attempt_twice(&elastic(form), settings, context)?;
-    answer.x.copy_from_slice(&least.answer.x[..n]);
-    if !least.status.is_converged() {
-        return Ok(limit(least.status));
+    let least = solve_auxiliary(&elastic(&scaled), &settings, context)?;
+    answer
+        .x
+        .copy_from_slice(&least.answer.x[..form.costs.len()]);
+    natural.undo(&mut answer);
+    if is_stopped(&least) {
+        return Ok(Finding::Stopped(Ending::new(least.status, answer)));
     }
-    // By Farkas's lemma the multipliers prove the violation. Only the rows that they weigh have
-    // a say in whether it is more than an error in the data.
-    let violation: f64 = least.answer.x[n..].iter().sum();
-    let sides = form.right_side.iter().zip(&least.answer.y);
-    let size = sides.fold(0.0_f64, |most, (side, y)| most.max((side * y).abs()));
-    let slack = if least.status == Status::Optimal {
-        1.0
-    } else {
-        10.0
-    };
-    if violation > slack * SIGNIFICANT * (1.0 + 0.01 * size) {
-        return Ok(Some(Status::Infeasible));
+    // By Farkas's lemma the multipliers prove the violation.
+    let weights: Vec<f64> = least.answer.y.iter().map(|y| -y).collect();
+    for mut certificate in candidates(&weights, &natural.rows) {
+        if let Some(margin) = program.margin_of_infeasibility(&mut certificate, &answer.x) {
+            return Ok(Finding::Infeasible {
+                certificate: normalized(certificate),
+                margin,
+                answer,
+            });
+        }
     }
     if max_norm(&form.costs) == 0.0 {
-        return Ok(None);
+        return Ok(Finding::Nothing);
     }
+
     context
         .monitor
-        .note("the problem is feasible: looking for a ray");
-    let cone = recession_cone(form);
-    let ray = attempt_twice(&cone, settings, context)?;
-    if !ray.status.is_converged() {
-        return Ok(limit(ray.status));
+        .note("nothing proves the problem infeasible: looking for a ray");
+    let steepest = solve_auxiliary(&recession_cone(&scaled), &settings, context)?;
+    if is_stopped(&steepest) {
+        return Ok(Finding::Stopped(Ending::new(steepest.status, answer)));
     }
-    let (x, y) = (&ray.answer.x, &ray.answer.y);
-    // What the errors in Ax = 0 could buy is no descent.
-    let doubt: f64 = cone
-        .residual(x)
-        .iter()
-        .zip(y)
-        .map(|(r, y)| (r * y).abs())
-        .sum();
-    let descends = -dot(&cone.costs, x) > slack * SIGNIFICANT + 10.0 * doubt;
-    Ok(descends.then_some(Status::Unbounded))
+    let mut directions = candidates(&steepest.answer.x[..program.sizes().1], &natural.columns);
+    match directions.find_map(|mut ray| program.is_ray(&mut ray).then_some(ray)) {
+        Some(ray) => anchor(normalized(ray), answer, form, &natural, context),
+        None => Ok(Finding::Nothing),
+    }
+}
+
+/// Gives a ray a feasible point to start from: `answer`, if that is accurate enough.
+fn anchor(
+    ray: Vec<f64>,
+    mut answer: Answer,
+    form: &Form,
+    natural: &Scaling,
+    context: &mut Context<'_, '_>,
+) -> Result<Finding> {
+    if !is_feasible(
+        &errors([form, &natural.applied_to(form)], natural, &answer),
+        context.tolerance,
+    ) {
+        context.monitor.note("looking for a feasible point");
+        let costs = vec![0.0; form.costs.len()];
+        let found = attempt_twice(
+            &Form {
+                costs,
+                ..form.clone()
+            },
+            &Settings::default(),
+            context,
+        )?;
+        match found.status {
+            Status::NumericalFailure => return Ok(Finding::Nothing),
+            _ if is_stopped(&found) => return Ok(Finding::Stopped(found)),
+            _ => answer.x = found.answer.x,
+        }
+    }
+    Ok(Finding::Unbounded { ray, answer })
+}
+
+/// Even a run that fails may leave evidence that passes its check.
+fn solve_auxiliary(
+    form: &Form,
+    settings: &Settings,
+    context: &mut Context<'_, '_>,
+) -> Result<Ending> {
+    let tolerance = std::mem::replace(&mut context.tolerance, TOLERANCE);
+    let ending = attempt_twice(form, settings, context);
+    context.tolerance = tolerance;
+    ending
+}
+
+fn is_stopped(ending: &Ending) -> bool {
+    !ending.status.is_converged() && ending.status != Status::NumericalFailure
+}
+
+/// The vector after each of the cutoffs, in the units as given.
+fn candidates<'a>(scaled: &'a [f64], factors: &'a [f64]) -> impl Iterator<Item = Vec<f64>> + 'a {
+    let largest = max_norm(scaled);
+    CUTOFFS.into_iter().map(move |cutoff| {
+        let kept = |(entry, factor): (&f64, &f64)| match entry.abs() > cutoff * largest {
+            true => entry * factor,
+            false => 0.0,
+        };
+        scaled.iter().zip(factors).map(kept).collect()
+    })
+}
+
+/// With 1 as the largest magnitude.
+fn normalized(mut vector: Vec<f64>) -> Vec<f64> {
+    let largest = max_norm(&vector);
+    vector.iter_mut().for_each(|entry| *entry /= largest);
+    vector
 }
 
 /// Minimise Σ (p + q) subject to Ax + p − q = b, with p, q ≥ 0.

@@ -3,8 +3,11 @@
 use std::fmt;
 
 use crate::linalg::SparseColumns;
-use crate::linalg::vector::{dot, max_norm};
+use crate::linalg::vector::{dot, larger, max_norm};
 use crate::problem::{LinearData, Structure};
+
+/// The share of a sum's terms that counts as rounding error.
+pub(super) const ROUNDING: f64 = 1e-15;
 
 #[derive(Clone, Debug)]
 pub(super) struct Form {
@@ -27,8 +30,10 @@ pub(super) struct Answer {
 /// How far an answer is from optimal.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Errors {
-    /// Of rows and bounds, absolute.
+    /// Of rows and bounds, beyond the rounding of their terms.
     pub violation: f64,
+    /// The same over 1 plus those terms.
+    pub relative_violation: f64,
     /// Of Aᵀy + z = c and of the signs of z, relative to the costs.
     pub dual: f64,
     /// Between the primal and the dual objective, relative.
@@ -41,6 +46,7 @@ impl fmt::Display for Errors {
             violation,
             dual,
             gap,
+            ..
         } = self;
         write!(
             formatter,
@@ -51,7 +57,7 @@ impl fmt::Display for Errors {
 
 impl Form {
     /// Each inequality gets a slack, which is 0 at the side of the row that is nearer to 0.
-    pub fn new(data: &Structure, linear: LinearData) -> Self {
+    pub fn new(data: &Structure, linear: &LinearData) -> Self {
         let (mut lower, mut upper) = (data.x_lower.clone(), data.x_upper.clone());
         let (mut right_side, mut slacks) = (Vec::with_capacity(data.m), Vec::new());
         for (row, offset) in linear.offsets.iter().enumerate() {
@@ -70,7 +76,7 @@ impl Form {
         }
         let entries = data.jacobian.iter().zip(&linear.jacobian);
         let entries = entries.map(|(&(i, j), &value)| (i, j, value));
-        let mut costs = linear.costs;
+        let mut costs = linear.costs.clone();
         costs.resize(lower.len(), 0.0);
         Self {
             matrix: SparseColumns::new(data.m, lower.len(), entries.chain(slacks.iter().copied())),
@@ -118,11 +124,26 @@ impl Form {
         }
     }
 
+    /// See [`Errors`].
+    fn violations(&self, x: &[f64]) -> (f64, f64) {
+        let mut terms = vec![0.0; self.right_side.len()];
+        (self.matrix.entries()).for_each(|(i, j, value)| terms[i] += (value * x[j]).abs());
+        let rows = self.residual(x).into_iter().map(f64::abs).zip(terms);
+        let outside = |j: usize| ((self.lower[j] - x[j]).max(x[j] - self.upper[j]), x[j].abs());
+        rows.chain((0..x.len()).map(outside))
+            .fold((0.0, 0.0), |most, (residual, terms)| {
+                let excess = residual - ROUNDING * terms;
+                (
+                    larger(most.0, excess),
+                    larger(most.1, excess / (1.0 + terms)),
+                )
+            })
+    }
+
     pub fn errors(&self, Answer { x, y, z }: &Answer) -> Errors {
-        let (mut violation, mut dual) = (max_norm(&self.residual(x)), 0.0_f64);
+        let ((violation, relative_violation), mut dual) = (self.violations(x), 0.0_f64);
         let mut dual_objective = self.constant + dot(&self.right_side, y);
-        for (j, (&x, &z)) in x.iter().zip(z).enumerate() {
-            violation = violation.max(self.lower[j] - x).max(x - self.upper[j]);
+        for (j, &z) in z.iter().enumerate() {
             dual = dual.max((self.costs[j] - self.matrix.column_dot(j, y) - z).abs());
             match if z > 0.0 {
                 self.lower[j]
@@ -139,6 +160,7 @@ impl Form {
             .max(1e-6 * (objective - self.constant).abs());
         Errors {
             violation,
+            relative_violation,
             dual: dual / (unit + max_norm(&self.costs)),
             gap: (objective - dual_objective).abs() / (unit + size),
         }

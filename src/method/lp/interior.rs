@@ -5,14 +5,14 @@ use super::newton::Newton;
 use super::path::Path;
 use super::point::{Bound, Point, Residuals};
 use super::progress::{ACCEPTABLE, Measures, Progress};
-use super::scaling::Scaling;
 use super::settings::Settings;
 use super::start::starting_point;
 use super::step::{Iterate, Step, Stepper, write_weights};
+use super::yardstick::Yardstick;
 use crate::error::Result;
 use crate::linalg::Work;
 use crate::method::monitor::Monitor;
-use crate::method::{Iteration, Status, StepKind};
+use crate::method::{Iteration, Options, Status, StepKind};
 
 /// For one step.
 const MOST_FACTORIZATIONS: usize = 10;
@@ -27,6 +27,20 @@ pub(super) struct Context<'a, 'b> {
     pub work: Work,
     /// Give up on iterates that run away. Off once the problem is known to have a solution.
     pub may_diverge: bool,
+}
+
+impl<'a, 'b> Context<'a, 'b> {
+    pub fn new(path: Path, options: &Options, monitor: &'a mut Monitor<'b>) -> Self {
+        Self {
+            path,
+            tolerance: options.tolerance,
+            threads: options.threads,
+            monitor,
+            iterations: 0,
+            work: Work::default(),
+            may_diverge: true,
+        }
+    }
 }
 
 /// A run's best point. `NumericalFailure` stands for every failure to converge, whatever its cause.
@@ -52,6 +66,7 @@ impl Ending {
 struct Run<'a> {
     form: &'a Form,
     settings: &'a Settings,
+    yardstick: &'a Yardstick<'a>,
     bounds: Vec<Bound>,
     point: Point,
     residuals: Residuals,
@@ -65,14 +80,14 @@ struct Run<'a> {
 
 pub(super) fn minimize(
     form: &Form,
-    scaling: &Scaling,
+    yardstick: &Yardstick<'_>,
     settings: &Settings,
     context: &mut Context<'_, '_>,
 ) -> Result<Ending> {
     let bounds = Bound::all_of(form);
     let mut newton = Newton::new(
         &form.matrix,
-        &scaling.rows,
+        yardstick.scaling.rows.clone(),
         settings.system,
         context.threads,
     )?;
@@ -82,10 +97,11 @@ pub(super) fn minimize(
     let mut run = Run {
         form,
         settings,
+        yardstick,
         point: starting_point(form, &bounds, &mut newton, settings.start),
         residuals: Residuals::default(),
         stepper: Stepper::new(context.path, settings, form, bounds.len()),
-        progress: Progress::new(form, scaling, settings.stopping, context.tolerance),
+        progress: Progress::new(form, yardstick, settings.stopping, context.tolerance),
         deleted: Vec::new(),
         best: form.origin(),
         bounds,
@@ -110,6 +126,9 @@ impl Run<'_> {
             } else if self.progress.has_stalled() || (context.may_diverge && measures.is_diverging)
             {
                 break;
+            }
+            for (row, &terms) in self.residuals.row_sizes.iter().enumerate() {
+                self.newton.row_units[row] = self.yardstick.row_unit(row, terms);
             }
             self.newton.allowance = self.progress.allowance(&measures);
             self.progress
@@ -211,9 +230,9 @@ impl Run<'_> {
         let mut iteration = Iteration {
             number: context.iterations,
             objective: measures.objective,
-            primal_infeasibility: measures.primal,
-            dual_infeasibility: measures.dual,
-            barrier: self.point.mu(),
+            primal_infeasibility: measures.primal.as_given,
+            dual_infeasibility: measures.dual.as_given,
+            barrier: measures.barrier,
             ..Iteration::default()
         };
         if let Some(step) = taken {

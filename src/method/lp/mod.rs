@@ -2,12 +2,13 @@
 //! and Mehrotra's method on the same code. Equation and section numbers are Yang's.
 //!
 //! An [`attempt`] presolves, scales and postsolves around the iteration in [`interior`]. [`driver`]
-//! turns to [`diagnosis`] when that finds no optimum.
+//! turns to [`diagnosis`] when that finds no optimum, whose verdicts [`evidence`] checks.
 
 mod attempt;
 mod dependence;
 mod diagnosis;
 mod driver;
+mod evidence;
 mod form;
 mod interior;
 mod newton;
@@ -19,8 +20,12 @@ mod scaling;
 mod settings;
 mod start;
 mod step;
+mod units;
+mod yardstick;
 
 use super::entry::Entry;
+#[allow(unused_imports)]
+pub(super) use driver::linear_certificate;
 use driver::solve;
 use path::Path;
 use settings::Settings;

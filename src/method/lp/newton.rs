@@ -16,8 +16,8 @@ enum Factors<'a> {
 
 pub(super) struct Newton<'a> {
     matrix: &'a SparseColumns,
-    /// A row's residual is measured in the units that it had before scaling.
-    row_factors: &'a [f64],
+    /// What counts as 1 in each row's residual.
+    pub row_units: Vec<f64>,
     factors: Factors<'a>,
     may_switch: bool,
     threads: usize,
@@ -46,7 +46,7 @@ fn augmented<'a>(matrix: &SparseColumns, threads: usize) -> Result<Factors<'a>> 
 impl<'a> Newton<'a> {
     pub fn new(
         matrix: &'a SparseColumns,
-        row_factors: &'a [f64],
+        row_units: Vec<f64>,
         system: System,
         threads: usize,
     ) -> Result<Self> {
@@ -54,7 +54,7 @@ impl<'a> Newton<'a> {
         let normal = (system != System::Augmented).then(|| NormalEquations::new(matrix, threads));
         Ok(Self {
             matrix,
-            row_factors,
+            row_units,
             factors: match normal.flatten() {
                 Some(normal) => Factors::Normal(Box::new(normal)),
                 None => augmented(matrix, threads)?,
@@ -146,8 +146,8 @@ impl<'a> Newton<'a> {
             let residual = &mut self.buffer[n..];
             residual.copy_from_slice(&self.right_side);
             self.matrix.subtract_product(x, residual);
-            let unscaled = residual.iter().zip(self.row_factors);
-            let error = unscaled.fold(0.0, |most, (r, factor)| larger(most, r.abs() / factor));
+            let rows = residual.iter().zip(&self.row_units);
+            let error = rows.fold(0.0, |most, (r, unit)| larger(most, r.abs() / unit));
             if error > previous {
                 add_scaled(x, -1.0, dx);
                 add_scaled(y, -1.0, dy);

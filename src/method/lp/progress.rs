@@ -2,16 +2,11 @@
 
 use super::form::Form;
 use super::point::{Point, Residuals};
-use super::scaling::Scaling;
 use super::settings::Stopping;
 use super::step::Iterate;
-use crate::linalg::vector::{dot, larger, max_norm, one_norm, two_norm};
+use super::yardstick::{Size, Yardstick};
+use crate::linalg::vector::{dot, max_norm, one_norm, two_norm};
 
-/// The share of a sum's terms that counts as rounding error.
-const ROUNDING: f64 = 1e-15;
-/// Residuals are relative to b and c only up to this size, so that one huge entry does not
-/// excuse errors in all the other rows.
-const LARGEST_UNIT: f64 = 100.0;
 /// A residual is not pushed below this multiple of the tolerance.
 const NEGLIGIBLE: f64 = 1e-3;
 /// Nor below this multiple of what it would be had it fallen in step with μ.
@@ -19,12 +14,14 @@ const MOST_LEAD: f64 = 1e-4;
 /// A point within this multiple of the tolerance is acceptable.
 pub(super) const ACCEPTABLE: f64 = 100.0;
 
-/// One iterate, in the units of the problem before scaling.
+/// One iterate.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Measures {
+    /// In the units as given, as is `barrier`.
     pub objective: f64,
-    pub primal: f64,
-    pub dual: f64,
+    pub barrier: f64,
+    pub primal: Size,
+    pub dual: Size,
     /// What the stopping test compares with the tolerance.
     pub error: f64,
     /// The iterate is close to a ray that would prove infeasibility or unboundedness.
@@ -33,12 +30,9 @@ pub(super) struct Measures {
 
 pub(super) struct Progress<'a> {
     form: &'a Form,
-    scaling: &'a Scaling,
+    yardstick: &'a Yardstick<'a>,
     stopping: Stopping,
     tolerance: f64,
-    primal_unit: f64,
-    dual_unit: f64,
-    objective_unit: f64,
     /// The least primal residual, dual residual and gap that have counted as progress.
     records: [f64; 3],
     /// The primal and the dual residual over xᵀs, at the start.
@@ -48,21 +42,17 @@ pub(super) struct Progress<'a> {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(form: &'a Form, scaling: &'a Scaling, stopping: Stopping, tolerance: f64) -> Self {
-        let unscaled = |values: &[f64], factors: &[f64]| {
-            (values.iter().zip(factors))
-                .fold(0.0, |most, (v, factor)| larger(most, v.abs() / factor))
-        };
-        let costs = unscaled(&form.costs, &scaling.columns);
-        let objective_unit = if costs > 0.0 { costs.min(1.0) } else { 1.0 };
+    pub fn new(
+        form: &'a Form,
+        yardstick: &'a Yardstick<'a>,
+        stopping: Stopping,
+        tolerance: f64,
+    ) -> Self {
         Self {
             form,
-            scaling,
+            yardstick,
             stopping,
             tolerance,
-            primal_unit: unscaled(&form.right_side, &scaling.rows).clamp(1.0, LARGEST_UNIT),
-            dual_unit: costs.clamp(objective_unit, LARGEST_UNIT).max(1e-4 * costs),
-            objective_unit,
             records: [f64::INFINITY; 3],
             first_ratios: None,
             idle_iterations: 0,
@@ -72,22 +62,9 @@ impl<'a> Progress<'a> {
 
     pub fn measure(&mut self, at: Iterate<'_>) -> Measures {
         let (form, point, residuals) = (self.form, at.point, at.residuals);
-        let worst = |values: &[f64], sizes: &[f64], factors: &[f64]| {
-            let beyond_rounding =
-                |((r, size), factor): ((&f64, &f64), &f64)| (r.abs() - ROUNDING * size) / factor;
-            (values.iter().zip(sizes).zip(factors).map(beyond_rounding)).fold(0.0, larger)
-        };
-        let mut primal = worst(&residuals.rows, &residuals.row_sizes, &self.scaling.rows);
-        let dual = worst(
-            &residuals.columns,
-            &residuals.column_sizes,
-            &self.scaling.columns,
-        );
+        let (primal, dual) = (self.yardstick.primal(at), self.yardstick.dual(at));
         let mut dual_value = dot(&form.right_side, &point.y) + residuals.deleted_value;
         for (k, bound) in at.bounds.iter().enumerate() {
-            let outside =
-                residuals.bounds[k].abs() - ROUNDING * (bound.value.abs() + point.slacks[k]);
-            primal = larger(primal, outside * self.scaling.columns[bound.column]);
             dual_value += bound.sign * bound.value * point.multipliers[k];
         }
         let value = dot(&form.costs, &point.x);
@@ -96,8 +73,8 @@ impl<'a> Progress<'a> {
             value + form.constant,
             (value - dual_value).abs().max(products),
         );
-        let size = self.objective_unit + objective.abs().max(1e-6 * value.abs());
-        let errors = [primal / self.primal_unit, dual / self.dual_unit, gap / size];
+        let size = self.yardstick.objective_unit + objective.abs().max(1e-6 * value.abs());
+        let errors = [primal.relative, dual.relative, gap / size];
         let error = match self.stopping {
             _ if !(value + dual_value + products).is_finite() => f64::INFINITY,
             Stopping::Strict => max_norm(&errors),
@@ -109,7 +86,10 @@ impl<'a> Progress<'a> {
             }
         };
         self.idle_iterations += 1;
-        for (index, size) in [primal, dual, gap].into_iter().enumerate() {
+        for (index, size) in [primal.as_given, dual.as_given, gap]
+            .into_iter()
+            .enumerate()
+        {
             if size < 0.9 * self.records[index] && errors[index] > self.tolerance.max(1e-6 * error)
             {
                 (self.records[index], self.idle_iterations) = (size, 0);
@@ -123,7 +103,8 @@ impl<'a> Progress<'a> {
         let is_diverging = dual_value > 1e4 * (1.0 + cost_size) * (1.0 + one_norm(&point.x))
             || dual_value.min(0.0) - value > 1e4 * side_size * (1.0 + multipliers);
         Measures {
-            objective,
+            objective: objective / self.yardstick.scaling.objective,
+            barrier: point.mu() / self.yardstick.scaling.objective,
             primal,
             dual,
             error,
@@ -131,10 +112,10 @@ impl<'a> Progress<'a> {
         }
     }
 
-    /// The error in A dx = b that neither spoils the step nor stands in the way of convergence.
+    /// The relative error in A dx = b that neither spoils the step nor stands in the way of convergence.
     pub fn allowance(&self, measures: &Measures) -> f64 {
         let wanted = self.tolerance.max(1e-3 * measures.error.min(1e-3));
-        (0.5 * wanted * self.primal_unit).max(0.1 * measures.primal)
+        (0.5 * wanted).max(0.1 * measures.primal.relative)
     }
 
     /// Takes out of the residuals what need not be removed.
@@ -148,21 +129,21 @@ impl<'a> Progress<'a> {
         if self.stopping == Stopping::Paper || products == 0.0 {
             return;
         }
-        let (primal, dual) = (measures.primal, measures.dual);
+        let (primal, dual) = (measures.primal.relative, measures.dual.relative);
         let ratios = *self
             .first_ratios
             .get_or_insert([primal / products, dual / products]);
-        let share = |size: f64, unit: f64, ratio: f64, gap: f64| {
-            let floor = (NEGLIGIBLE * self.tolerance * unit).max(MOST_LEAD * ratio * products);
+        let share = |size: f64, ratio: f64, gap: f64| {
+            let floor = (NEGLIGIBLE * self.tolerance).max(MOST_LEAD * ratio * products);
             match gap.abs() > 10.0 * products {
                 true => 1.0,
                 false => (1.0 - floor / size).max(0.0),
             }
         };
         let gap = dot(&residuals.rows, &point.y) - dot(&residuals.bounds, &point.multipliers);
-        let primal = share(primal, self.primal_unit, ratios[0], gap);
+        let primal = share(primal, ratios[0], gap);
         let gap = dot(&residuals.columns, &point.x);
-        let dual = share(dual, self.dual_unit, ratios[1], gap);
+        let dual = share(dual, ratios[1], gap);
         (residuals.rows.iter_mut().chain(&mut residuals.bounds)).for_each(|r| *r *= primal);
         residuals.columns.iter_mut().for_each(|r| *r *= dual);
     }

@@ -5,10 +5,12 @@ use crate::linalg::SparseColumns;
 
 const SWEEPS: usize = 8;
 
-/// The scaled matrix is diag(rows) A diag(columns). Powers of 2 add no rounding error.
+/// The scaled matrix is diag(rows) A diag(columns), and the costs are also multiplied by
+/// `objective`. Powers of 2 add no rounding error.
 pub(super) struct Scaling {
     pub rows: Vec<f64>,
     pub columns: Vec<f64>,
+    pub objective: f64,
 }
 
 impl Scaling {
@@ -16,6 +18,7 @@ impl Scaling {
         Self {
             rows: vec![1.0; matrix.row_count()],
             columns: vec![1.0; matrix.column_count()],
+            objective: 1.0,
         }
     }
 
@@ -49,28 +52,62 @@ impl Scaling {
         for log in rows.iter_mut().chain(&mut columns) {
             *log = log.round().clamp(-60.0, 60.0).exp2();
         }
-        Self { rows, columns }
+        Self {
+            rows,
+            columns,
+            objective: 1.0,
+        }
+    }
+
+    /// Both scalings, one after the other.
+    pub fn then(mut self, next: &Self) -> Self {
+        let factors = self.rows.iter_mut().chain(&mut self.columns);
+        for (factor, next) in factors.zip(next.rows.iter().chain(&next.columns)) {
+            *factor *= next;
+        }
+        self.objective *= next.objective;
+        self
+    }
+
+    pub fn applied_to(&self, form: &Form) -> Form {
+        let mut form = form.clone();
+        self.apply(&mut form);
+        form
     }
 
     pub fn apply(&self, form: &mut Form) {
+        form.constant *= self.objective;
         form.matrix.scale(&self.rows, &self.columns);
         for (side, factor) in form.right_side.iter_mut().zip(&self.rows) {
             *side *= factor;
         }
         for (j, factor) in self.columns.iter().enumerate() {
-            form.costs[j] *= factor;
+            form.costs[j] *= factor * self.objective;
             form.lower[j] /= factor;
             form.upper[j] /= factor;
         }
     }
 
+    /// The reverse of [`undo`](Self::undo).
+    pub fn applied_to_answer(&self, answer: &Answer) -> Answer {
+        let inverse = |factors: &[f64]| factors.iter().map(|factor| 1.0 / factor).collect();
+        let inverse = Self {
+            rows: inverse(&self.rows),
+            columns: inverse(&self.columns),
+            objective: 1.0 / self.objective,
+        };
+        let mut answer = answer.clone();
+        inverse.undo(&mut answer);
+        answer
+    }
+
     pub fn undo(&self, answer: &mut Answer) {
         for (y, factor) in answer.y.iter_mut().zip(&self.rows) {
-            *y *= factor;
+            *y *= factor / self.objective;
         }
         for (j, factor) in self.columns.iter().enumerate() {
             answer.x[j] *= factor;
-            answer.z[j] /= factor;
+            answer.z[j] /= factor * self.objective;
         }
     }
 }

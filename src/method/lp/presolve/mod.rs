@@ -14,7 +14,8 @@ mod tests;
 use std::collections::VecDeque;
 
 use activity::Activity;
-use postsolve::{Postsolver, Reduction};
+pub(super) use postsolve::Postsolver;
+use postsolve::Reduction;
 use rules::Rule;
 pub(crate) use rules::Rules;
 use tableau::{Tableau, sum};

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use crate::method::lp::form::Answer;
+use crate::method::lp::scaling::Scaling;
 
 /// A row or column as it was when it was removed: a range of [`Postsolver::entries`].
 pub(super) type Saved = Range<usize>;
@@ -83,6 +84,19 @@ impl Postsolver {
 
     fn dot(&self, saved: &Saved, values: &[f64]) -> f64 {
         self.saved(saved).iter().map(|&(k, a)| a * values[k]).sum()
+    }
+
+    /// The factors of the rows and columns that are left.
+    pub fn restrict(&self, scaling: &Scaling) -> Scaling {
+        let kept = |factors: &[f64], flags: &[bool]| {
+            let kept = factors.iter().zip(flags).filter(|pair| *pair.1);
+            kept.map(|pair| *pair.0).collect()
+        };
+        Scaling {
+            rows: kept(&scaling.rows, &self.has_row),
+            columns: kept(&scaling.columns, &self.has_column),
+            objective: scaling.objective,
+        }
     }
 
     pub fn expand(&self, reduced: &Answer) -> Answer {

@@ -10,6 +10,7 @@ use crate::method::lp::interior::{Context, minimize};
 use crate::method::lp::path::Path;
 use crate::method::lp::scaling::Scaling;
 use crate::method::lp::settings::Settings;
+use crate::method::lp::yardstick::Yardstick;
 use crate::method::monitor::Monitor;
 use crate::method::settings::SettingValue;
 
@@ -85,7 +86,13 @@ fn check(form: &Form, optimum: f64, rules: Rules, is_careful: bool) -> usize {
         may_diverge: false,
     };
     let scaling = Scaling::identity(&reduced.matrix);
-    let ending = minimize(&reduced, &scaling, &Settings::default(), &mut context).unwrap();
+    let ending = minimize(
+        &reduced,
+        &Yardstick::new(&reduced, &scaling, &scaling),
+        &Settings::default(),
+        &mut context,
+    )
+    .unwrap();
     assert!(ending.status.is_converged(), "{} {reduced:?}", rules.show());
     let answer = presolver.into_postsolver().expand(&ending.answer);
     let errors = form.errors(&answer);
