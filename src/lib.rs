@@ -36,7 +36,8 @@ pub use cli::run_command_line;
 pub use error::Error;
 pub use ipopt_options::{IpoptOptions, IpoptType};
 pub use method::{
-    Iteration, Method, Observer, Options, Solution, Solver, Status, StepKind, solve, solve_observed,
+    Hint, Iteration, Method, Observer, Options, Solution, Solver, Status, StepKind, TimeSplit,
+    solve, solve_observed,
 };
 pub use problem::Problem;
 pub use problem::derivatives::{

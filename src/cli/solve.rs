@@ -9,7 +9,7 @@ use super::Exit;
 use super::arguments::{MethodArguments, ProblemArguments, method_parser, seconds};
 use super::log::{self, Log};
 use super::output::Output;
-use crate::method::{Method, Options, Solution, solve_observed};
+use crate::method::{Hint, Method, Options, Solution, solve_observed};
 use crate::problem::Problem;
 use crate::problem::derivatives::HessianMode;
 use crate::source::Model;
@@ -63,8 +63,9 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
     let mut log = Log::new(shows_log.then_some(&mut *output));
     let solution = solve_observed(&mut model, &options, &mut log)?;
     log.finish()?;
+    let hints = solution.hints(&mut model);
     if arguments.json {
-        output.json(&as_json(&model, &solution, load_seconds))?;
+        output.json(&as_json(&model, &solution, &hints, load_seconds))?;
     } else {
         let opening = if shows_log {
             String::new()
@@ -74,7 +75,7 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
         write!(
             output,
             "{opening}\n{}",
-            summary(&model, &solution, load_seconds)
+            summary(&model, &solution, &hints, load_seconds)
         )?;
     }
     Ok(Exit::success_if(solution.is_solved()))
@@ -82,8 +83,8 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
 
 /// A file that gives multipliers holds an earlier solution, and not just a guess of x.
 pub(super) fn start_from_multipliers(model: &Model, options: &mut Options) {
-    if let Some((y, z)) = model.handover().multipliers.clone() {
-        options.warm_start_from(None, Some(&y), Some(&z));
+    if let Some((y, z)) = model.starting_multipliers() {
+        options.warm_start_from(None, Some(y), Some(z));
     }
 }
 
@@ -107,7 +108,12 @@ pub(super) fn status(solution: &Solution) -> String {
     status
 }
 
-pub(super) fn summary(model: &Model, solution: &Solution, load_seconds: f64) -> String {
+pub(super) fn summary(
+    model: &Model,
+    solution: &Solution,
+    hints: &[Hint],
+    load_seconds: f64,
+) -> String {
     let sense = if model.is_maximization() {
         " (maximised)"
     } else {
@@ -155,6 +161,7 @@ pub(super) fn summary(model: &Model, solution: &Solution, load_seconds: f64) -> 
             .collect();
         lines.push(cells!["x", values.join(" ")]);
     }
+    lines.extend(hints.iter().map(|hint| cells![hint.subject, hint.text]));
     layout::columns(&lines, 2)
 }
 
@@ -176,7 +183,7 @@ fn time_split(solution: &Solution) -> String {
     shares.map(show).collect::<Vec<_>>().join(", ")
 }
 
-fn as_json(model: &Model, solution: &Solution, load_seconds: f64) -> Value {
+fn as_json(model: &Model, solution: &Solution, hints: &[Hint], load_seconds: f64) -> Value {
     json!({
         "problem": model.name(),
         "n": model.variable_count(),
@@ -206,5 +213,6 @@ fn as_json(model: &Model, solution: &Solution, load_seconds: f64) -> Value {
         "ray": solution.ray,
         "certificate": solution.certificate,
         "hessian": solution.hessian.name(),
+        "hints": hints.iter().map(Hint::to_string).collect::<Vec<_>>(),
     })
 }

@@ -3,7 +3,12 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
+use crate::linalg::vector::all_finite;
 use crate::problem::Problem;
+
+/// A failed evaluation bears on how a run ended if at most this many of f came after it, which is
+/// about one search.
+const RECENT: usize = 50;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Evaluations {
@@ -19,6 +24,8 @@ pub(super) struct Metered<'a> {
     pub sign: f64,
     /// Shared, so that the counts can be read while another view holds this one.
     evaluations: &'a Cell<Evaluations>,
+    /// The latest point at which f or c was not finite, and the evaluations of f until then.
+    undefined: Option<(Vec<f64>, usize)>,
 }
 
 impl<'a> Metered<'a> {
@@ -27,6 +34,20 @@ impl<'a> Metered<'a> {
             sign: if inner.is_maximization() { -1.0 } else { 1.0 },
             inner,
             evaluations,
+            undefined: None,
+        }
+    }
+
+    pub fn into_recent_failure(self) -> Option<Vec<f64>> {
+        let (x, count) = self.undefined?;
+        (self.evaluations.get().objective <= count + RECENT).then_some(x)
+    }
+
+    fn watch(&mut self, x: &[f64], values: &[f64]) {
+        if !all_finite(values) && all_finite(x) {
+            let (point, count) = self.undefined.get_or_insert_default();
+            x.clone_into(point);
+            *count = self.evaluations.get().objective;
         }
     }
 
@@ -75,7 +96,9 @@ impl Problem for Metered<'_> {
 
     fn objective(&mut self, x: &[f64]) -> f64 {
         self.count(|total| total.objective += 1);
-        self.sign * self.timed(|problem| problem.objective(x))
+        let value = self.timed(|problem| problem.objective(x));
+        self.watch(x, &[value]);
+        self.sign * value
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
@@ -89,6 +112,7 @@ impl Problem for Metered<'_> {
     fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
         if !values.is_empty() {
             self.timed(|problem| problem.constraints(x, values));
+            self.watch(x, values);
         }
     }
 

@@ -58,7 +58,10 @@ pub struct Solution {
     /// at `x`, where the violation has a local minimum. `None` if two bounds cross, or the method
     /// gives no such evidence.
     pub certificate: Option<Vec<f64>>,
-    pub(crate) split: TimeSplit,
+    /// Where `seconds` went.
+    pub split: TimeSplit,
+    /// A trial point near the end of the run at which f or c was not finite.
+    pub(crate) undefined_at: Option<Vec<f64>>,
     pub(crate) presolved: Option<(usize, usize)>,
 }
 
@@ -71,10 +74,15 @@ impl Solution {
 
 /// Where the seconds of a solve went. The rest is the method's own arithmetic.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct TimeSplit {
+#[non_exhaustive]
+pub struct TimeSplit {
+    /// In the problem's functions.
     pub evaluation: f64,
+    /// In ordering the matrix and planning its factors.
     pub analysis: f64,
+    /// In factorising it.
     pub factorization: f64,
+    /// In solves with the factors.
     pub solves: f64,
 }
 

@@ -93,13 +93,13 @@ impl Solver {
         options.validate()?;
         options.method.prepare()?;
         let evaluations = Cell::default();
-        let mut problem = Metered::new(problem, &evaluations);
-        let sign = problem.sign;
+        let mut metered = Metered::new(problem, &evaluations);
+        let sign = metered.sign;
         let mut monitor = Monitor::new(observer, options, sign);
         // What was kept goes if the patterns change, and also if a callback panics or errs.
         let (data, mut memory) = (&mut self.data, std::mem::take(&mut self.memory));
-        let demand = approximation::demand(&problem, options)?;
-        let (mut problem, has_new_patterns) = Completed::new(&mut problem, data, demand)?;
+        let demand = approximation::demand(&metered, options)?;
+        let (mut problem, has_new_patterns) = Completed::new(&mut metered, data, demand)?;
         if has_new_patterns {
             memory = Memory::default();
         }
@@ -116,7 +116,9 @@ impl Solver {
         };
         self.memory = memory;
         let cost = (evaluations.get(), monitor.elapsed().as_secs_f64());
-        Ok(measure(&mut problem, data, method, outcome, sign, cost))
+        let mut solution = measure(&mut problem, data, method, outcome, sign, cost);
+        solution.undefined_at = metered.into_recent_failure();
+        Ok(solution)
     }
 }
 
@@ -157,6 +159,7 @@ fn measure(
         ray: outcome.ray,
         certificate: outcome.certificate,
         presolved: outcome.presolved,
+        undefined_at: None,
         split: TimeSplit {
             evaluation: evaluations.time.as_secs_f64(),
             analysis: outcome.work.analysis.as_secs_f64(),

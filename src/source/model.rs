@@ -48,6 +48,13 @@ impl Model {
         }
     }
 
+    /// The y and z that an .nl file gives for a [warm start](crate::Options::warm_start_from), if
+    /// any of them is not 0.
+    pub fn starting_multipliers(&self) -> Option<(&[f64], &[f64])> {
+        let (y, z) = self.handover.multipliers.as_ref()?;
+        Some((y, z))
+    }
+
     /// The file's name without its ending.
     pub fn name(&self) -> &str {
         &self.name

@@ -63,6 +63,17 @@ fn a_step_to_where_a_function_fails_is_shortened() {
 }
 
 #[test]
+fn a_function_that_fails_for_good_is_quoted() {
+    let user = user();
+    user.write("m.nl", model(&["f1~2 h3:co2 o1 n-1 o77 v0"], "v1"));
+    let summary = user.ends(1, "m.nl -p functions=functions.so");
+    assert!(
+        summary.contains("entropy(\"co2\", -") && summary.contains("is below absolute zero"),
+        "{summary}"
+    );
+}
+
+#[test]
 fn what_is_missing_or_misused_is_named() {
     let user = user().with("AMPLFUNC", "").with("ampl_funclibs", "");
     let with_library = "m.nl -p functions=functions.so";

@@ -18,7 +18,7 @@ use super::log::{self, Log};
 use super::output::{Output, remark};
 use super::{Exit, solve};
 use crate::ipopt_options;
-use crate::method::{Solution, Solver};
+use crate::method::{Hint, Solution, Solver};
 use crate::problem::Structure;
 use crate::source::{self, lookup};
 use crate::study::files;
@@ -148,20 +148,26 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     let (mut log, solver) = (Log::new(own_log), &mut Solver::new());
     let mut solution = ipopt.solve(solver, &mut model, options, console, Some(&mut log))?;
     log.finish()?;
+    let hints = solution.hints(&mut model);
+    let hint_lines: Vec<_> = hints.iter().map(Hint::to_string).collect();
     model.fold_multipliers(&solution.x, &mut solution.y, &mut solution.z);
     let file = SolFile {
         name,
         model: &model,
         solution: &solution,
         is_maximization: ipopt.maximizes(&model),
-        warnings: &warnings,
+        remarks: &[&hint_lines[..], &warnings].concat(),
     };
     if writes_solution {
         files::write_whole(&call.solution_file, file.to_string().as_bytes())?;
     }
     if own_level >= SUMMARY_LEVEL {
-        let summary = solve::summary(&model, &solution, load_seconds);
+        let summary = solve::summary(&model, &solution, &hints, load_seconds);
         write!(output, "\n{summary}")?;
+    } else if name == Name::Ipopt && ipopt.print_level() >= SUMMARY_LEVEL {
+        hint_lines
+            .iter()
+            .try_for_each(|line| writeln!(output, "{line}"))?;
     }
     Ok(show_values(&solution, keywords.wanted, output)?)
 }

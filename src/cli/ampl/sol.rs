@@ -15,7 +15,8 @@ pub(super) struct SolFile<'a> {
     pub solution: &'a Solution,
     /// The sense in which the problem was solved, which an option may reverse.
     pub is_maximization: bool,
-    pub warnings: &'a [String],
+    /// Hints and warnings.
+    pub remarks: &'a [String],
 }
 
 /// AMPL's `solve_result_num`: callers go by its hundreds.
@@ -46,7 +47,7 @@ impl SolFile<'_> {
             solution.iterations
         );
         // An empty line ends the message.
-        let lines = [&headline].into_iter().chain(self.warnings);
+        let lines = [&headline].into_iter().chain(self.remarks);
         let lines: Vec<_> = lines
             .map(|line| line.replace(char::is_control, " "))
             .collect();

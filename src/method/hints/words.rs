@@ -1,0 +1,42 @@
+//! Names, numbers and lists as a hint shows them.
+
+use crate::problem::Problem;
+
+/// A list names this many, and counts the rest.
+const SHOWN: usize = 4;
+
+pub(super) fn variable(problem: &dyn Problem, index: usize) -> String {
+    problem
+        .variable_name(index)
+        .unwrap_or_else(|| format!("x[{index}]"))
+}
+
+pub(super) fn constraint(problem: &dyn Problem, index: usize) -> String {
+    problem
+        .constraint_name(index)
+        .unwrap_or_else(|| format!("c[{index}]"))
+}
+
+/// To this many significant digits, without trailing zeros.
+pub(super) fn number(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    match rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        true => (rounded + 0.0).to_string(),
+        false => format!("{rounded:e}"),
+    }
+}
+
+/// The items of the largest positive weights, heaviest first. `None` if there are none.
+pub(super) fn heaviest(
+    weights: impl Iterator<Item = f64>,
+    show: impl Fn(usize) -> String,
+) -> Option<String> {
+    let mut items: Vec<_> = weights.enumerate().filter(|item| item.1 > 0.0).collect();
+    items.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let shown: Vec<_> = items.iter().take(SHOWN).map(|item| show(item.0)).collect();
+    match items.len() {
+        0 => None,
+        1..=SHOWN => Some(shown.join(", ")),
+        count => Some(format!("{} and {} more", shown.join(", "), count - SHOWN)),
+    }
+}
