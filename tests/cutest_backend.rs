@@ -75,12 +75,25 @@ fn the_owner_evaluates_holds_one_problem_and_frees_it() {
         assert_eq!(product, [72.0, 27.0]);
         let calls = pair.report().unwrap().calls;
         assert_eq!((calls[0], calls[3]), (1.0, 1.0));
+        // cfn and csh agree with the routines for one part or for any weight.
+        let (mut together, mut apart, mut unweighted) = ([0.0; 2], [0.0; 2], [0.0; 3]);
+        assert_eq!(pair.values(&x, &mut together).unwrap(), 34.0);
+        pair.constraints(&x, &mut apart).unwrap();
+        pair.lagrangian_hessian(&x, &y, &mut unweighted).unwrap();
+        pair.hessian(&x, 1.0, &y, &mut hessian).unwrap();
+        assert_eq!((together, unweighted), (apart, hessian));
+        assert_eq!(unweighted.iter().sum::<f64>(), 11.0);
         std::thread::spawn(|| drop(pair)).join().unwrap();
 
         // At t = 3 the second derivative of t⁴ is 108.
         let (mut bowl, mut value) = (open(&short).unwrap(), [0.0]);
         bowl.hessian(&[5.0], 0.5, &[], &mut value).unwrap();
         assert_eq!(value, [54.0]);
+        bowl.lagrangian_hessian(&[5.0], &[], &mut value).unwrap();
+        assert_eq!(
+            (value, bowl.values(&[5.0], &mut []).unwrap()),
+            ([108.0], 81.0)
+        );
         bowl.hessian_product(&[5.0], &[], &[2.0], &mut value)
             .unwrap();
         assert_eq!(value, [216.0]);

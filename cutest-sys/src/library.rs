@@ -13,13 +13,13 @@ const PROBLEM_ROUTINES: [&str; 3] = ["elfun_", "group_", "range_"];
 const TRAMPOLINE: [&str; 2] = ["cutest_load_routines_", "cutest_unload_routines_"];
 /// All that [`Problem`](crate::Problem) calls.
 #[rustfmt::skip]
-const TOOLS: [&str; 25] = [
+const TOOLS: [&str; 27] = [
     "cutest_cint_csetup_", "fortran_open_", "fortran_close_", "cutest_cdimen_", "cutest_cdimsj_",
     "cutest_cdimsh_", "cutest_cnames_", "cutest_cint_cofg_", "cutest_csjp_", "cutest_cint_ccfsg_",
     "cutest_cshp_", "cutest_cshj_", "cutest_cint_chprod_", "cutest_creport_", "cutest_cterminate_",
     "cutest_usetup_", "cutest_udimsh_", "cutest_unames_", "cutest_ufn_", "cutest_ugr_",
     "cutest_ushp_", "cutest_ush_", "cutest_cint_uhprod_", "cutest_ureport_",
-    "cutest_uterminate_",
+    "cutest_uterminate_", "cutest_cfn_", "cutest_csh_",
 ];
 const PATH_BYTES: usize = 256;
 

@@ -70,10 +70,12 @@ pub fn mock(layout: Layout) -> User {
         .with("MOCK_CC", compiler.path())
         .with("FC", mock_folder().join("gfortran"));
     match layout {
-        Layout::Classic => user
-            .with("CUTEST", cutest)
-            .with("SIFDECODE", sifdecode)
-            .with("MYARCH", "pc64.lnx.gfo"),
+        Layout::Classic => {
+            user.write("sifdecode/bin/sys/pc64.lnx.gfo", "");
+            user.write("sifdecode/objects/pc64.lnx.gfo/run_sifdecode", "");
+            let user = user.with("CUTEST", cutest).with("SIFDECODE", sifdecode);
+            user.with("MYARCH", "").with("ARCHDEFS", "")
+        }
         Layout::Homebrew => user
             .with("CUTEST", "")
             .with("SIFDECODE", programs)

@@ -31,6 +31,21 @@ impl Problem {
         Ok(f)
     }
 
+    /// Writes c(x) and returns f(x), in one call of `cutest_cfn`.
+    pub fn values(&mut self, x: &[f64], constraints: &mut [f64]) -> Result<f64> {
+        let (c, mut f) = (output(constraints, self.m), 0.0);
+        if self.m == 0 {
+            return self.objective(x);
+        }
+        let x = input(x, self.n);
+        // SAFETY: they have n and m entries.
+        call("cfn", |status| unsafe {
+            self.tools
+                .cutest_cfn_(status, &self.n, &self.m, x, &mut f, c);
+        })?;
+        Ok(f)
+    }
+
     /// Writes ∇f(x).
     pub fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> Result<()> {
         let (x, gradient) = (input(x, self.n), output(gradient, self.n));
@@ -97,8 +112,23 @@ impl Problem {
         })
     }
 
-    /// Writes `weight` ∇²f(x) + Σ yⱼ ∇²cⱼ(x), in the order of its pattern.
+    /// Writes ∇²f(x) + Σ yⱼ ∇²cⱼ(x) by `cutest_csh`, in the order of its pattern.
+    pub fn lagrangian_hessian(&mut self, x: &[f64], y: &[f64], target: &mut [f64]) -> Result<()> {
+        self.second_derivatives(x, None, y, target)
+    }
+
+    /// Writes `weight` ∇²f(x) + Σ yⱼ ∇²cⱼ(x) by `cutest_cshj`, in the same order.
     pub fn hessian(&mut self, x: &[f64], weight: f64, y: &[f64], target: &mut [f64]) -> Result<()> {
+        self.second_derivatives(x, Some(weight), y, target)
+    }
+
+    fn second_derivatives(
+        &mut self,
+        x: &[f64],
+        weight: Option<f64>,
+        y: &[f64],
+        target: &mut [f64],
+    ) -> Result<()> {
         assert_eq!(target.len(), self.hessian.len());
         let (x, y) = (input(x, self.n), input(y, self.m));
         if target.is_empty() {
@@ -116,15 +146,18 @@ impl Problem {
         let (tools, n, m) = (&self.tools, &self.n, &self.m);
         // SAFETY: x and y have n and m entries, and the arrays the capacity that CUTEst asked for.
         call("hessian", |status| unsafe {
-            match m {
-                0 => tools.cutest_ush_(status, n, x, count, capacity, values, rows, columns),
-                _ => tools.cutest_cshj_(
+            match (m, weight) {
+                (0, _) => tools.cutest_ush_(status, n, x, count, capacity, values, rows, columns),
+                (_, None) => {
+                    tools.cutest_csh_(status, n, m, x, y, count, capacity, values, rows, columns)
+                }
+                (_, Some(weight)) => tools.cutest_cshj_(
                     status, n, m, x, &weight, y, count, capacity, values, rows, columns,
                 ),
             }
         })?;
         self.hessian.deliver("hessian", target)?;
-        if self.m == 0 && weight != 1.0 {
+        if let Some(weight) = weight.filter(|_| self.m == 0) {
             target.iter_mut().for_each(|value| *value *= weight);
         }
         Ok(())

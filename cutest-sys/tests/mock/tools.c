@@ -103,6 +103,11 @@ void cutest_ufn_(int *status, const int *n, const double *x, double *f) {
     *f += now.c[0] + now.c[1];
 }
 
+void cutest_cfn_(int *status, const int *n, const int *m, const double *x, double *f, double *c) {
+    cutest_cint_cofg_(status, n, x, f, NULL, &(unsigned char){0});
+    memcpy(c, now.c, *m * sizeof(double));
+}
+
 void cutest_ugr_(int *status, const int *n, const double *x, double *gradient) {
     cutest_cint_cofg_(status, n, x, &(double){0}, gradient, &(unsigned char){1});
 }
@@ -153,6 +158,15 @@ void cutest_cshj_(int *status, const int *n, const int *m, const double *x, cons
             values[*count] = hessian_entry(*weight, y, i - 1, j - 1);
             rows[*count] = i, columns[(*count)++] = j;
         }
+}
+
+/* Trap: the order is the pattern's, and so not that of cshj. */
+void cutest_csh_(int *status, const int *n, const int *m, const double *x, const double *y,
+                 int *count, const int *capacity, double *values, int *rows, int *columns) {
+    elfun_(x, &now);
+    cutest_cshp_(status, n, count, capacity, rows, columns);
+    calls[2]++;
+    for (int k = 0; k < *count; k++) values[k] = hessian_entry(1, y, rows[k] - 1, columns[k] - 1);
 }
 
 void cutest_ush_(int *status, const int *n, const double *x, int *count, const int *capacity,

@@ -4,12 +4,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use super::Installation;
 use super::decoded::{self, DATA_FILE};
 use crate::error::{Error, Result};
 use crate::source::sif;
 
 /// The decoder cuts long paths and takes only this ending, so it gets a copy with a plain name.
 const FILE_NAME: &str = "PROBLEM.SIF";
+/// The copy has a folder of its own. Given a bare name, the classic script would put the current
+/// folder in front, and split that at its blanks.
+const INPUT_FOLDER: &str = "input";
 const NAME_COLUMNS: std::ops::Range<usize> = 4..14;
 const VALUE_COLUMNS: std::ops::Range<usize> = 24..36;
 const SHOWN_LINES: usize = 4;
@@ -56,17 +60,24 @@ impl<'a> Deck<'a> {
     }
 
     /// Decodes into an empty folder, and returns the Fortran files.
-    pub fn decode(&self, decoder: &Path, folder: &Path) -> Result<Vec<PathBuf>> {
+    pub fn decode(&self, installation: &Installation, folder: &Path) -> Result<Vec<PathBuf>> {
+        let decoder = &installation.decoder;
         // The decoder takes a tab for one column without a word, and so may misread the card.
         let is_doubtful = |line: &str| !line.starts_with('*') && line.trim_end().contains('\t');
         if self.text.lines().any(is_doubtful) {
             self.native_fault().map_or(Ok(()), Err)?;
         }
-        let copy = folder.join(FILE_NAME);
-        fs::write(&copy, &self.bytes).map_err(|cause| Error::io(&copy, cause))?;
+        let (input, relative) = (
+            folder.join(INPUT_FOLDER),
+            Path::new(INPUT_FOLDER).join(FILE_NAME),
+        );
+        let copy = folder.join(&relative);
+        (fs::create_dir(&input).and_then(|()| fs::write(&copy, &self.bytes)))
+            .map_err(|cause| Error::io(&copy, cause))?;
         let mut command = Command::new(decoder);
         command
-            .arg(FILE_NAME)
+            .arg(relative)
+            .envs(installation.missing_variables())
             .current_dir(folder)
             .env("MASTSIF", folder)
             .env("PWD", folder);
@@ -74,7 +85,7 @@ impl<'a> Deck<'a> {
             .stdin(Stdio::null())
             .output()
             .map_err(|cause| Error::io(decoder, cause))?;
-        fs::remove_file(&copy).map_err(|cause| Error::io(&copy, cause))?;
+        fs::remove_dir_all(&input).map_err(|cause| Error::io(&copy, cause))?;
         let has_data = fs::metadata(folder.join(DATA_FILE)).is_ok_and(|data| data.len() > 0);
         match decoded::sources(folder, "") {
             Some(sources) if has_data && output.status.success() => Ok(sources),

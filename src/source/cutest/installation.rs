@@ -23,6 +23,53 @@ impl Installation {
             decoder: find_decoder()?,
         })
     }
+
+    /// A classic tree's `sifdecoder` is a script that stops without these. They are those that the
+    /// user has not set, as the tree itself implies them.
+    pub(super) fn missing_variables(&self) -> Vec<(&'static str, PathBuf)> {
+        let script = fs::canonicalize(&self.decoder).unwrap_or_else(|_| self.decoder.clone());
+        let trees = [&self.decoder, &script].map(|path| path.ancestors().nth(2));
+        let Some(tree) = trees
+            .into_iter()
+            .flatten()
+            .find(|tree| tree.join("bin/sys").is_dir())
+        else {
+            return Vec::new();
+        };
+        let is_built = |name: &PathBuf| {
+            tree.join("objects")
+                .join(name)
+                .join("run_sifdecode")
+                .is_file()
+        };
+        let of_library = self
+            .library
+            .path
+            .ancestors()
+            .nth(2)
+            .and_then(Path::file_name);
+        let mut built: Vec<_> = names_in(&tree.join("objects")).filter(is_built).collect();
+        // Any build of the decoder writes the same files, but the library's is known to run here.
+        built.sort_by_key(|name| (Some(name.as_os_str()) != of_library, name.clone()));
+        // The script takes only the wording of its errors from there.
+        let beside = tree.parent().unwrap_or(tree);
+        let definitions =
+            names_in(beside).find(|name| name.as_os_str().eq_ignore_ascii_case("archdefs"));
+        let implied = [
+            ("SIFDECODE", Some(tree.to_owned())),
+            ("MYARCH", built.into_iter().next()),
+            (
+                "ARCHDEFS",
+                Some(definitions.map_or(tree.to_owned(), |name| beside.join(name))),
+            ),
+        ];
+        let missing = implied
+            .into_iter()
+            .filter(|(name, _)| variable(name).is_none());
+        missing
+            .filter_map(|(name, value)| Some((name, value?)))
+            .collect()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -127,6 +174,11 @@ pub(crate) fn find_decoder() -> Result<PathBuf> {
             (https://github.com/ralna/SIFDecode), and set SIFDECODE to its prefix";
         Error::Setup(message.to_owned())
     })
+}
+
+fn names_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.map(|entry| entry.file_name().into())
 }
 
 fn usual_prefixes(formula: &str) -> impl Iterator<Item = PathBuf> {

@@ -36,7 +36,7 @@ pub(crate) fn decode(
     let needed = [decoded::DATA_FILE, &compiler::library_name()];
     cache::entry(&source.name, key, &needed, |folder| {
         let compiler = Compiler::find()?;
-        let sources = deck.decode(&installation.decoder, folder)?;
+        let sources = deck.decode(installation, folder)?;
         let built = compiler.build(folder, &sources, &installation.library);
         built.map_err(|cause| deck.explain(cause))
     })
@@ -100,7 +100,7 @@ fn open(
             shared_cutest,
         })
     }
-    .map(CutestProblem)
+    .map(CutestProblem::new)
 }
 
 /// What every cache entry depends on. The compiler's file is left out, so that a cluster's nodes
