@@ -1,0 +1,111 @@
+"""What the compiled solver takes: a problem as plain functions, and how to run on it."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+
+Vector = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Positions = tuple[Indices, Indices]
+Function = Callable[..., Any]
+
+SILENT, SUMMARY, LOG = 0, 3, 5
+"""Ipopt's print levels."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Functions:
+    """Minimise f(x) subject to cl <= c(x) <= cu and xl <= x <= xu.
+
+    The solver approximates a derivative that is None. Matrices are the values of their patterns.
+    """
+
+    x0: Vector
+    xl: Vector
+    xu: Vector
+    cl: Vector
+    cu: Vector
+    objective: Function
+    gradient: Function | None
+    constraints: Function | None
+    jacobian: Function | None
+    jacobian_pattern: Positions
+    hessian: Function | None
+    """Takes x, the constraints' multipliers and the objective's weight."""
+    hessian_pattern: Positions | None
+    is_linear: ArrayLike | None = None
+    objective_scaling: float | None = None
+    variable_scaling: Vector | None = None
+    constraint_scaling: Vector | None = None
+    values_first: bool = False
+    """Whether f and c are evaluated at a point before any derivative is."""
+
+
+@dataclass(slots=True)
+class Run:
+    """Options, the parts of a warm start, and a callback that returns whether to stop."""
+
+    options: _core.Options
+    x: ArrayLike | None = None
+    y: ArrayLike | None = None
+    z: ArrayLike | None = None
+    callback: Callable[[dict[str, Any]], object] | None = None
+    explains: bool = True
+
+
+def as_text(value: object, truth: tuple[str, str] = ("false", "true")) -> str:
+    """A value as an option or a parameter spells it."""
+    if isinstance(value, bool | np.bool_):
+        return truth[bool(value)]
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def make_options(given: Mapping[str, object]) -> _core.Options:
+    """From Ipopt's names and arcnlp's own. A value of None leaves the default."""
+    options = _core.Options(stands_in=False)
+    for name, value in given.items():
+        if value is None:
+            continue
+        if _core.Options.is_ipopts(name):
+            options.set(name, as_text(value, ("no", "yes")))
+        else:
+            options.set("arcnlp." + name.removeprefix("arcnlp."), as_text(value))
+    for warning in options.warnings():
+        warnings.warn(warning, stacklevel=3)
+    return options
+
+
+def wrong_shape(name: str, found: tuple[int, ...], expected: tuple[int, ...]) -> ValueError:
+    return ValueError(f"{name} has shape {found}, but should have shape {expected}")
+
+
+def as_array(value: object, name: str) -> Vector:
+    """Unlike NumPy, this does not take None for NaN."""
+    if value is None:
+        raise TypeError(f"{name} is None, not numbers")
+    return np.asarray(value, dtype=np.float64)
+
+
+def as_vector(value: object, count: int, name: str) -> Vector:
+    """A row, a column, or for one entry also a number."""
+    array = as_array(value, name)
+    if array.size != count:
+        raise wrong_shape(name, array.shape, (count,))
+    return array.reshape(count)
+
+
+def broadcast(value: object, count: int, name: str) -> Vector:
+    """A new vector, from one of this length or from one number."""
+    array = as_array(value, name)
+    return np.full(count, array.item()) if array.size == 1 else as_vector(array, count, name).copy()
+
+
+def dense_pattern(rows: int, columns: int) -> Positions:
+    """Row by row."""
+    return np.divmod(np.arange(rows * columns), max(columns, 1))

@@ -1,0 +1,168 @@
+//! Options, and a solver that keeps its work space.
+
+use std::sync::Mutex;
+
+use arcnlp::{Hint, IpoptOptions, Problem, Solution};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arrays::{self, Array};
+use crate::callbacks::Callbacks;
+use crate::errors::{Pending, convert, exclusive};
+use crate::model::Model;
+use crate::report;
+use crate::watch::{Console, Watch};
+
+/// Under Ipopt's names, and under arcnlp's with the prefix `arcnlp.`.
+#[pyclass(module = "arcnlp._core")]
+pub struct Options(IpoptOptions);
+
+#[pymethods]
+impl Options {
+    #[new]
+    fn new(stands_in: bool) -> Self {
+        Self(if stands_in {
+            IpoptOptions::standing_in()
+        } else {
+            IpoptOptions::new()
+        })
+    }
+
+    #[staticmethod]
+    fn is_ipopts(name: &str) -> bool {
+        IpoptOptions::type_of(name).is_some()
+    }
+
+    fn set(&mut self, name: &str, value: &str) -> PyResult<()> {
+        self.0.set(name, value).map(drop).map_err(convert)
+    }
+
+    fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name)
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
+    /// A copy that Ipopt's option file has overridden.
+    fn with_file(&self) -> PyResult<Self> {
+        let mut options = self.0.clone();
+        options.read_option_file().map_err(convert)?;
+        Ok(Self(options))
+    }
+}
+
+/// How to solve, from a `Run` of `_functions.py`.
+#[derive(FromPyObject)]
+pub struct Run<'py> {
+    options: PyRef<'py, Options>,
+    x: Option<Array<'py>>,
+    y: Option<Array<'py>>,
+    z: Option<Array<'py>>,
+    callback: Option<Py<PyAny>>,
+    explains: bool,
+}
+
+/// The same with nothing that needs the interpreter's lock.
+struct Plan {
+    ipopt: IpoptOptions,
+    options: arcnlp::Options,
+    callback: Option<Py<PyAny>>,
+    explains: bool,
+}
+
+impl Plan {
+    fn new(run: Run<'_>, problem: &dyn Problem) -> PyResult<Self> {
+        let (n, m) = (problem.variable_count(), problem.constraint_count());
+        let read = |part: Option<Array<'_>>, count, name| {
+            part.map(|part| arrays::read(&part, count, name))
+                .transpose()
+        };
+        let (x, y, z) = (
+            read(run.x, n, "x0")?,
+            read(run.y, m, "y0")?,
+            read(run.z, n, "z0")?,
+        );
+        let mut options = arcnlp::Options::default();
+        options.warm_start_from(x.as_deref(), y.as_deref(), z.as_deref());
+        Ok(Self {
+            ipopt: run.options.0.clone(),
+            options,
+            callback: run.callback,
+            explains: run.explains,
+        })
+    }
+
+    fn execute(
+        &self,
+        solver: &mut arcnlp::Solver,
+        problem: &mut dyn Problem,
+        pending: &Pending,
+    ) -> PyResult<(Solution, Vec<Hint>)> {
+        let (mut console, mut watch) = (
+            Console(pending),
+            Watch::new(self.callback.as_ref(), pending),
+        );
+        let solution = self.ipopt.solve(
+            solver,
+            problem,
+            self.options.clone(),
+            Some(&mut console),
+            Some(&mut watch),
+        );
+        let solution = solution.map_err(convert)?;
+        let hints = match self.explains && !pending.is_set() {
+            true => solution.hints(problem),
+            false => Vec::new(),
+        };
+        Ok((solution, hints))
+    }
+}
+
+/// A callback's exception comes before any error that it led to.
+fn conclude(
+    py: Python<'_>,
+    pending: Pending,
+    ending: PyResult<(Solution, Vec<Hint>)>,
+) -> PyResult<Bound<'_, PyDict>> {
+    pending.raise()?;
+    let (solution, hints) = ending?;
+    report::solution(py, &solution, &hints)
+}
+
+#[pyclass(frozen, module = "arcnlp._core")]
+pub struct Solver(Mutex<arcnlp::Solver>);
+
+#[pymethods]
+impl Solver {
+    #[new]
+    fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    /// Releases the interpreter's lock while it runs.
+    fn solve_model<'py>(
+        &self,
+        py: Python<'py>,
+        model: &Model,
+        run: Run<'py>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (mut model, mut solver) = (model.lock()?, exclusive(&self.0, "model")?);
+        let (model, solver) = (&mut *model, &mut *solver);
+        let (plan, pending) = (Plan::new(run, model)?, Pending::default());
+        let ending = py.detach(|| plan.execute(solver, model, &pending));
+        conclude(py, pending, ending)
+    }
+
+    fn solve_functions<'py>(
+        &self,
+        functions: &Bound<'py, PyAny>,
+        run: Run<'py>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (mut solver, pending) = (exclusive(&self.0, "problem")?, Pending::default());
+        let mut problem = Callbacks::new(functions, &pending)?;
+        let ending = Plan::new(run, &problem)?.execute(&mut solver, &mut problem, &pending);
+        conclude(functions.py(), pending, ending)
+    }
+}
