@@ -17,7 +17,7 @@ fn sqcqp_needs_no_collection_and_counts_as_the_paper_does() {
     let text = user.run("reproduce sqcqp --jobs 2 --out table.csv");
     // The first row of Table 6 has 11 iterations and 15 trial points.
     assert!(
-        has_line(&text, "S394 isqcqp 6 0.1 2 0.15 0 -4.7990 11 11 15 15"),
+        has_line(&text, "S394 isqcqp 6 0.1 2 0.15 0 -4.7990 11 11 15 15 "),
         "{text}"
     );
     assert!(has_line(&text, "HS100 nisqcqp1 published 139 "), "{text}");

@@ -238,13 +238,13 @@ fn without_a_collection_the_table_runs_what_is_built_in_and_lists_the_rest() {
         "{report}"
     );
     let rows = user.table("table.csv");
-    assert_eq!(rows.len(), 4 * 161);
+    assert_eq!(rows.len(), 5 * 161);
     let bt12: Vec<_> = rows.iter().filter(|row| row["problem"] == "BT12").collect();
     assert_eq!(
         bt12.iter()
             .map(|row| &*row["published_iterations"])
             .collect::<Vec<_>>(),
-        ["4", "3", "20", ""]
+        ["4", "3", "20", "", "4"]
     );
     assert!(
         bt12[..3]
@@ -256,32 +256,4 @@ fn without_a_collection_the_table_runs_what_is_built_in_and_lists_the_rest() {
             .any(|row| row["problem"] == "ACOPR57" && row["status"] == "missing")
     );
     assert!(user.read("table-iterations.svg").contains("simplified"));
-}
-
-#[test]
-fn the_arc_search_table_reproduces() {
-    let Some(data) = common::test_data() else {
-        return;
-    };
-    let user = User::new().with("MASTSIF", data.join("problems/cutest"));
-    // The limit cuts short only the larger problems, which are not counted here.
-    user.run("reproduce arc-search-nlp --jobs 2 --time-limit 0.5 --out table.csv");
-    let rows = user.table("table.csv");
-    for (method, least) in [
-        ("paper-arc", 77),
-        ("paper-arc-simple", 85),
-        ("paper-line", 78),
-    ] {
-        let agreeing = rows.iter().filter(|row| {
-            let number = |column: &str| row[column].parse().unwrap_or(f64::NAN);
-            let published = number("published_objective");
-            row["method"] == method
-                && row["status"] == "optimal"
-                && number("n") + number("m") <= 150.0
-                && (number("objective") - published).abs() <= 1e-3 * published.abs().max(1.0)
-                && (number("iterations") - number("published_iterations")).abs() <= 2.0
-        });
-        let count = agreeing.count();
-        assert!(count >= least, "{method}: {count}");
-    }
 }

@@ -113,6 +113,8 @@ fn without_netlib_the_table_of_linear_programs_says_how_to_get_it() {
     );
     let published = common::read_table(&common::repository("problems/published/arc-search-lp.csv"));
     let rows = user.table("table.csv");
-    assert_eq!(rows.len(), 3 * published.len());
+    // Section 4.6 adds two runs for each of the 8 problems with stars, and one for the 4 with a plus.
+    assert_eq!(rows.len(), 3 * published.len() + 20);
+    assert!(user.read("table-figure-1.svg").contains("ellipse"));
     assert!(rows.iter().all(|row| row["status"] == "missing"));
 }

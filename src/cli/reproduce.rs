@@ -25,7 +25,7 @@ pub(super) struct Arguments {
     /// Where the problems are; may be repeated [default: $MASTSIF]
     #[arg(long, value_name = "FOLDER")]
     problems: Vec<PathBuf>,
-    /// A CSV file for the runs; the profiles are drawn beside it
+    /// A CSV file for the runs; the figures are drawn beside it
     #[arg(short, long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// What evaluates a SIF file; auto is cutest if that is installed
@@ -60,7 +60,7 @@ pub(super) fn run(arguments: Arguments, output: &mut Output) -> anyhow::Result<E
         Some(paths) => paths
             .iter()
             .for_each(|path| remark(format_args!("wrote {}", path.display()))),
-        None => remark("--out FILE writes the runs as CSV, and draws the profiles"),
+        None => remark("--out FILE writes the runs as CSV, and draws the figures"),
     }
     Ok(Exit::Success)
 }

@@ -63,6 +63,7 @@ pub struct Solution {
     /// A trial point near the end of the run at which f or c was not finite.
     pub(crate) undefined_at: Option<Vec<f64>>,
     pub(crate) presolved: Option<(usize, usize)>,
+    pub(crate) last_direction: Option<f64>,
 }
 
 impl Solution {
@@ -102,6 +103,8 @@ pub(crate) struct Outcome {
     pub certificate: Option<Vec<f64>>,
     /// The rows and columns that presolve left, if the stopping test speaks of those alone.
     pub presolved: Option<(usize, usize)>,
+    /// The length of a last direction that was not taken, if the stopping test speaks of that.
+    pub last_direction: Option<f64>,
 }
 
 /// A failure without a point, from which a method takes the fields that it has no use for.
@@ -118,6 +121,7 @@ impl Default for Outcome {
             ray: None,
             certificate: None,
             presolved: None,
+            last_direction: None,
         }
     }
 }

@@ -159,6 +159,7 @@ fn measure(
         ray: outcome.ray,
         certificate: outcome.certificate,
         presolved: outcome.presolved,
+        last_direction: outcome.last_direction,
         undefined_at: None,
         split: TimeSplit {
             evaluation: evaluations.time.as_secs_f64(),

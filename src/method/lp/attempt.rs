@@ -121,11 +121,7 @@ fn presolve(
     let mut reduced = presolver.reduced_form();
     let ((m, n), (rows, columns)) = (form.sizes(), reduced.sizes());
     if settings.remove_dependent_rows {
-        presolver.remove_rows(&redundant_rows(
-            &reduced,
-            context.threads,
-            &mut context.work,
-        ));
+        presolver.remove_rows(&redundant_rows(&reduced));
         reduced = presolver.reduced_form();
     }
     let note =

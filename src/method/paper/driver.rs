@@ -7,7 +7,7 @@ use super::form::Form;
 use super::newton::Newton;
 use super::point::{Blocks, Point};
 use super::second_derivative::{HigherTerms, complementarity_term};
-use super::settings::{FirstTrial, Settings, Stopping};
+use super::settings::{Boundary, FirstTrial, Settings, SlackStart, Stopping};
 use crate::error::Result;
 use crate::linalg::vector::{all_finite, max_norm};
 use crate::method::monitor::Monitor;
@@ -20,6 +20,9 @@ use crate::problem::{Problem, Structure};
 /// γ in the centrality test (13).
 const GAMMA: f64 = 0.5;
 const MOST_HALVINGS: usize = 60;
+/// A step that ends on the limit of (11) may keep this share of it, for rounding. To lift a smaller
+/// value to the limit instead would let a slack fall by δ in every step without end.
+const ROUNDED_SHARE: f64 = 0.999;
 /// s and z among the parts of v.
 const POSITIVE_BLOCKS: [usize; 2] = [2, 3];
 
@@ -130,7 +133,11 @@ impl Driver<'_> {
         }
         self.problem.constraints(&point.v.x, &mut point.constraints);
         for (s, row) in point.v.s.iter_mut().zip(&form.g) {
-            *s = (-row.value(&point.v.x, &point.constraints)).max(1.0);
+            let g = row.value(&point.v.x, &point.constraints);
+            *s = match self.settings.slack_start {
+                SlackStart::Negated => (-g).max(1.0),
+                SlackStart::Plain => g.max(1.0),
+            };
         }
         point.v.z.fill(1.0);
         point.evaluate(self.problem, form);
@@ -194,8 +201,9 @@ impl Driver<'_> {
                 Path::Line => (step, 0.0),
                 _ => (step.sin(), 2.0 * (0.5 * step).sin().powi(2)),
             };
-            self.move_trial(along_first, along_second);
-            let decreases = self.trial.merit < merit - self.settings.beta * along_first * slope;
+            let is_inside = self.move_trial(along_first, along_second);
+            let decreases =
+                is_inside && self.trial.merit < merit - self.settings.beta * along_first * slope;
             let tested = self.settings.centrality && !self.form.g.is_empty();
             if decreases
                 && (!tested || self.trial.least_product() >= self.centrality * self.trial.merit)
@@ -221,6 +229,9 @@ impl Driver<'_> {
         } else {
             FRAC_PI_2
         };
+        if self.settings.boundary == Boundary::Halving {
+            return step;
+        }
         let (v, first, second) = (
             self.point.v.parts(),
             self.first.parts(),
@@ -239,8 +250,8 @@ impl Driver<'_> {
         step
     }
 
-    /// Equation (9): v − v̇ sin α + v̈ (1 − cos α).
-    fn move_trial(&mut self, along_first: f64, along_second: f64) {
+    /// Equation (9): v − v̇ sin α + v̈ (1 − cos α). False if that breaks (11).
+    fn move_trial(&mut self, along_first: f64, along_second: f64) -> bool {
         let (v, first, second) = (
             self.point.v.parts(),
             self.first.parts(),
@@ -250,13 +261,14 @@ impl Driver<'_> {
             for (k, trial) in trial.iter_mut().enumerate() {
                 *trial =
                     v[block][k] - along_first * first[block][k] + along_second * second[block][k];
-                // The step keeps (11), but rounding would not where s or z is tiny beside it.
-                if POSITIVE_BLOCKS.contains(&block) {
-                    *trial = trial.max(self.settings.delta * v[block][k]);
+                let least = ROUNDED_SHARE * self.settings.delta * v[block][k];
+                if POSITIVE_BLOCKS.contains(&block) && *trial < least {
+                    return false;
                 }
             }
         }
         self.trial.evaluate(self.problem, &self.form);
+        true
     }
 
     fn describe(&self) -> Iteration<'_> {

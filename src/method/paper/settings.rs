@@ -16,6 +16,10 @@ settings! {
         /// How paper-arc finds third derivatives: directional (two Hessians) or coordinate
         /// (equation 27, n + m Hessians).
         differences: Differences = Differences::Directional,
+        /// How a step keeps (11): formula (Appendix B) or halving (from pi/2).
+        boundary: Boundary = Boundary::Formula,
+        /// The first slacks, at least 1: negated (-g, as in the tables) or plain (g).
+        slack_start: SlackStart = SlackStart::Negated,
         /// The share of its value that s and z keep in one step, in (11).
         delta: f64 = 1e-3 => 1e-16..1.0,
         /// The share of the predicted decrease that the merit test (14) asks for.
@@ -29,6 +33,20 @@ choice! {
     enum FirstTrial {
         RightAngle = "right-angle",
         Full = "full",
+    }
+}
+
+choice! {
+    enum Boundary {
+        Formula = "formula",
+        Halving = "halving",
+    }
+}
+
+choice! {
+    enum SlackStart {
+        Negated = "negated",
+        Plain = "plain",
     }
 }
 

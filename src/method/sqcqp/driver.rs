@@ -67,6 +67,7 @@ pub(super) fn solve(
         z,
         iterations: driver.report.number,
         work: driver.work,
+        last_direction: Some(two_norm(&driver.subproblem.d)),
         ..Outcome::default()
     })
 }

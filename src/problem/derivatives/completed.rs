@@ -207,7 +207,7 @@ impl Problem for Completed<'_> {
 
     fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
         match &mut self.source {
-            Source::Own if self.first.problem.has_hessian() => {
+            Source::Own if !values.is_empty() && self.first.problem.has_hessian() => {
                 self.first.problem.hessian(x, objective_weight, y, values);
             }
             Source::Differences(differences) => {

@@ -109,7 +109,7 @@ impl Selection {
 pub(crate) struct ClassPattern(Pattern);
 
 impl ClassPattern {
-    fn matches(&self, class: &str) -> bool {
+    pub fn matches(&self, class: &str) -> bool {
         // S2MPJ puts the collection's letter in front, as in C-COOR2-AN-7-4.
         let class = class
             .strip_prefix("C-C")

@@ -16,6 +16,8 @@ pub(crate) enum Metric {
     Seconds,
     /// Evaluations of the objective
     Evaluations,
+    /// Evaluations of its gradient
+    Gradients,
     Factorizations,
     /// The peak memory of the process
     Memory,
@@ -27,6 +29,7 @@ impl Metric {
             Self::Iterations => "iterations",
             Self::Seconds => "seconds",
             Self::Evaluations => "objective evaluations",
+            Self::Gradients => "gradient evaluations",
             Self::Factorizations => "factorisations",
             Self::Memory => "peak memory",
         }
@@ -39,6 +42,7 @@ impl Metric {
             Self::Iterations => (count(row.iterations), 1.0),
             Self::Seconds => (row.seconds, 1e-6),
             Self::Evaluations => (count(row.objective_evaluations), 1.0),
+            Self::Gradients => (count(row.gradient_evaluations), 1.0),
             // Ipopt does not tell, and its 0 would win every problem.
             Self::Factorizations => (
                 count(row.factorizations).filter(|_| row.method != "ipopt"),

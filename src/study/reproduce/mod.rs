@@ -14,7 +14,7 @@ pub(crate) use record::write_files;
 
 use super::profile::Profile;
 use super::results::Row;
-use super::runner::{self, Job, Limits, Progress};
+use super::runner::{self, Job, Limits, Progress, SizeRange};
 use crate::error::Result;
 use crate::method::Options;
 use crate::source::lookup::{self, Source};
@@ -22,6 +22,7 @@ use crate::source::{self, Backend, LoadOptions};
 
 pub(crate) const TABLES: &[Table] = &[
     arc_search_nlp::TABLE,
+    arc_search_nlp::REPORT,
     arc_search_lp::TABLE,
     csipm::TABLE,
     sqcqp::TABLE,
@@ -37,13 +38,16 @@ pub(crate) struct Table {
     pub title: &'static str,
     /// How to get the problems.
     advice: &'static str,
-    runs: fn() -> Vec<Run>,
+    /// Gets the problems that are at hand, each name once.
+    runs: fn(&[&Source]) -> Vec<Run>,
+    /// A problem of another size is no part of the experiment.
+    sizes: SizeRange,
     /// Gets the outcome of every run, in the order of `runs`.
     report: fn(&[Outcome]) -> Report,
 }
 
 /// One solve that a table needs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Run {
     problem: String,
     parameters: Vec<(String, String)>,
@@ -51,10 +55,13 @@ struct Run {
     size: Option<(usize, usize)>,
     /// Tells apart the runs of one problem and method.
     case: String,
+    /// The class under which the paper lists the problem, if it has classes.
+    class: &'static str,
     options: Options,
     /// `None` where the paper has no such run, or gives no figure.
     published_objective: Option<f64>,
     published_iterations: Option<usize>,
+    published_seconds: Option<f64>,
 }
 
 struct Outcome {
@@ -85,7 +92,13 @@ impl Outcome {
 struct Report {
     text: String,
     /// Each with the word that its file's name gets.
-    profiles: Vec<(&'static str, Profile)>,
+    figures: Vec<(String, Figure)>,
+}
+
+enum Figure {
+    Profile(Profile),
+    /// Of Yang's Example 5.1.
+    Example,
 }
 
 /// Where and how to run a table.
@@ -100,7 +113,7 @@ pub(crate) struct Setup {
 pub(crate) struct Reproduction {
     pub text: String,
     outcomes: Vec<Outcome>,
-    profiles: Vec<(&'static str, Profile)>,
+    figures: Vec<(String, Figure)>,
 }
 
 impl Table {
@@ -111,7 +124,7 @@ impl Table {
             status: MISSING.to_owned(),
             ..Row::blank()
         };
-        let mut outcomes: Vec<_> = (self.runs)()
+        let mut outcomes: Vec<_> = (self.runs)(&distinct(&sources))
             .into_iter()
             .map(|run| Outcome {
                 run,
@@ -129,22 +142,28 @@ impl Table {
                     parameters: run.parameters.clone(),
                     ..LoadOptions::default()
                 };
-                jobs.push(Job::new(source, &load, &run.options, setup.limits));
+                let mut job = Job::new(source, &load, &run.options, setup.limits);
+                job.sizes = self.sizes;
+                jobs.push(job);
                 places.push(place);
             }
         }
         progress.begin(0, jobs.len());
+        let mut is_kept = vec![true; outcomes.len()];
         runner::run_all(&jobs, setup.parallel, |index, row| {
             progress.finished(row.as_ref());
+            is_kept[places[index]] = row.is_some();
             outcomes[places[index]].row = row.unwrap_or_else(missing);
             Ok(())
         })?;
-        let Report { text, profiles } = (self.report)(&outcomes);
+        let mut is_kept = is_kept.into_iter();
+        outcomes.retain(|_| is_kept.next() == Some(true));
+        let Report { text, figures } = (self.report)(&outcomes);
         let text = format!("{}\n\n{text}{}", self.title, self.left_out(&outcomes));
         Ok(Reproduction {
             text,
             outcomes,
-            profiles,
+            figures,
         })
     }
 
@@ -194,6 +213,20 @@ fn available(folders: &[PathBuf]) -> Result<Vec<Vec<Source>>> {
     Ok(sources)
 }
 
+/// Of two problems of one name, the first.
+fn distinct(sources: &[Vec<Source>]) -> Vec<&Source> {
+    let mut by_name = BTreeMap::new();
+    for source in sources.iter().flatten() {
+        by_name.entry(source.name.to_uppercase()).or_insert(source);
+    }
+    by_name.into_values().collect()
+}
+
+/// A figure, or a dash for a failure.
+fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or_else(|| "-".to_owned(), |value| value.to_string())
+}
+
 /// The rows of a CSV table that is built into the program.
 fn embedded_rows<T: serde::de::DeserializeOwned>(text: &str) -> Vec<T> {
     let rows = csv::Reader::from_reader(text.as_bytes()).into_deserialize();
@@ -210,7 +243,8 @@ mod tests {
     #[test]
     fn every_table_has_distinct_runs_with_valid_settings() {
         for table in TABLES {
-            let (runs, mut seen) = ((table.runs)(), HashSet::new());
+            let built_in = [lookup::embedded()];
+            let (runs, mut seen) = ((table.runs)(&distinct(&built_in)), HashSet::new());
             assert!(!runs.is_empty());
             for run in runs {
                 run.options.validate().unwrap();

@@ -1,8 +1,9 @@
-//! The files of a reproduction: a row for each run, and the profiles beside it.
+//! The files of a reproduction: a row for each run, and the figures beside it.
 
 use std::path::{Path, PathBuf};
 
-use super::{Outcome, Reproduction};
+use super::arc_search_lp::example;
+use super::{Figure, Outcome, Reproduction};
 use crate::error::Result;
 use crate::study::files;
 use crate::study::results::{Cell, sheet};
@@ -32,11 +33,15 @@ pub(crate) fn write_files(reproduction: &Reproduction, path: &Path) -> Result<Ve
     files::write_whole(path, &table)?;
     let mut written = vec![path.to_owned()];
     // A pipe or a device has no folder of the user's to put pictures in.
-    for (word, profile) in reproduction.profiles.iter().filter(|_| path.is_file()) {
+    for (word, figure) in reproduction.figures.iter().filter(|_| path.is_file()) {
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{word}.svg"));
         written.push(path.with_file_name(&name));
-        files::write_whole(&path.with_file_name(name), profile.svg()?.as_bytes())?;
+        let svg = match figure {
+            Figure::Profile(profile) => profile.svg(),
+            Figure::Example => example::svg(),
+        };
+        files::write_whole(&path.with_file_name(name), svg?.as_bytes())?;
     }
     Ok(written)
 }

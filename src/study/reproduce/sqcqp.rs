@@ -3,15 +3,17 @@
 use serde::Deserialize;
 
 use super::median::median;
-use super::{Outcome, Report, Run, Table, embedded_rows};
+use super::{Outcome, Report, Run, Table, embedded_rows, or_dash};
 use crate::method::{Method, Options};
 use crate::study::layout::{self, cells};
+use crate::study::runner::SizeRange;
 
 pub(super) const TABLE: Table = Table {
     name: "sqcqp",
     title: "Kato (2012), Tables 3 to 17",
     advice: "S394 and HS100 are built in",
-    runs,
+    runs: |_| runs(),
+    sizes: SizeRange::ANY,
     report,
 };
 
@@ -31,6 +33,8 @@ const PROBLEMS: [(&str, f64, f64); 2] = [("S394", -4.7990, 5e-5), ("HS100", 680.
 const METHODS: [Method; 3] = [Method::Isqcqp, Method::Nisqcqp1, Method::Nisqcqp2];
 /// f is evaluated at the start and at the Slater point, and otherwise only by the search.
 const OTHER_EVALUATIONS: usize = 2;
+/// Two lengths of the last direction agree within this share.
+const SAME_LENGTH: f64 = 0.05;
 
 #[derive(Deserialize)]
 struct PublishedRow {
@@ -43,6 +47,8 @@ struct PublishedRow {
     memory: usize,
     iterations: Option<usize>,
     merit_evaluations: Option<usize>,
+    unit_steps: Option<usize>,
+    final_step_norm: Option<f64>,
 }
 
 impl PublishedRow {
@@ -72,9 +78,8 @@ fn runs() -> Vec<Run> {
             published_objective: row.iterations.and(problem).map(|problem| problem.1),
             published_iterations: row.iterations,
             problem: row.problem,
-            parameters: Vec::new(),
-            size: None,
             options,
+            ..Run::default()
         }
     };
     embedded_rows(PUBLISHED).into_iter().map(run).collect()
@@ -86,6 +91,9 @@ struct Line<'a> {
     objective: Option<f64>,
     iterations: [Option<usize>; 2],
     searches: [Option<usize>; 2],
+    unit_steps: [Option<usize>; 2],
+    /// |d| of the last subproblem.
+    lengths: [Option<f64>; 2],
 }
 
 fn report(outcomes: &[Outcome]) -> Report {
@@ -102,6 +110,11 @@ fn report(outcomes: &[Outcome]) -> Report {
                 objective: ours.and_then(|ours| ours.objective),
                 iterations: [ours.and_then(|ours| ours.iterations), row.iterations],
                 searches: [searches, row.merit_evaluations],
+                unit_steps: [ours.map(|ours| ours.details.unit_steps), row.unit_steps],
+                lengths: [
+                    ours.and_then(|ours| ours.details.last_direction),
+                    row.final_step_norm,
+                ],
             }
         })
         .collect();
@@ -120,7 +133,7 @@ fn report(outcomes: &[Outcome]) -> Report {
     ];
     Report {
         text: text.join("\n"),
-        profiles: Vec::new(),
+        figures: Vec::new(),
     }
 }
 
@@ -137,11 +150,15 @@ fn side_by_side(lines: &[Line]) -> String {
         "iter",
         "paper",
         "search",
+        "paper",
+        "unit",
+        "paper",
+        "last |d|",
         "paper"
     ]];
     for line in lines {
-        let (row, dash) = (line.row, || "-".to_owned());
-        let objective = line.objective.map_or_else(dash, |f| format!("{f:.4}"));
+        let row = line.row;
+        let objective = or_dash(line.objective.map(|f| format!("{f:.4}")));
         let mut cells = cells![
             row.problem,
             row.method(),
@@ -150,8 +167,16 @@ fn side_by_side(lines: &[Line]) -> String {
             row.slater_point
         ];
         cells.extend(cells![row.nu, row.memory, objective]);
-        let counts = line.iterations.iter().chain(&line.searches);
-        cells.extend(counts.map(|count| count.map_or_else(dash, |k| k.to_string())));
+        cells.extend(
+            [line.iterations, line.searches, line.unit_steps]
+                .concat()
+                .into_iter()
+                .map(or_dash),
+        );
+        cells.extend(
+            line.lengths
+                .map(|length| or_dash(length.map(|d| layout::scientific(d, 2)))),
+        );
         table.push(cells);
     }
     layout::columns(&table, 2)
@@ -166,7 +191,9 @@ fn agreement(lines: &[Line]) -> String {
         "same objective",
         "equal iterations",
         "within 2",
-        "equal search"
+        "equal search",
+        "equal unit",
+        "last step within 5%"
     ]];
     let within = |slack: usize, [ours, paper]: [Option<usize>; 2]| {
         ours.zip(paper).is_some_and(|(a, b)| a.abs_diff(b) <= slack)
@@ -192,6 +219,10 @@ fn agreement(lines: &[Line]) -> String {
                 count(&|line| within(0, line.iterations)),
                 count(&|line| within(2, line.iterations)),
                 count(&|line| within(0, line.searches)),
+                count(&|line| within(0, line.unit_steps)),
+                count(&|line| line.lengths[0]
+                    .zip(line.lengths[1])
+                    .is_some_and(|(ours, paper)| (ours - paper).abs() <= SAME_LENGTH * paper)),
             ]);
         }
     }

@@ -1,11 +1,13 @@
 //! Result files: one CSV row per solve, read by column name.
 
+mod details;
 mod journal;
 mod row;
 pub(crate) mod sheet;
 
 use std::path::Path;
 
+pub(crate) use details::Details;
 pub(crate) use journal::Journal;
 pub(crate) use row::{Cell, Row};
 use sheet::Sheet;

@@ -1,5 +1,6 @@
 //! One solve, as a result file holds it.
 
+use super::Details;
 use crate::method::{SOLVED_VIOLATION, Solution};
 
 /// Rises only if a column changes its meaning. Adding a column leaves it as it is.
@@ -82,8 +83,8 @@ macro_rules! row {
         #[derive(Clone, Debug, Default, PartialEq)]
         pub(crate) struct Row {
             $($(#[$meta])* pub $column: $type,)*
-            /// What presolve left, where a paper's table needs it. It is no column of a file.
-            pub presolved: Option<(usize, usize)>,
+            /// No column of a file.
+            pub details: Details,
         }
 
         impl Row {
@@ -104,7 +105,7 @@ macro_rules! row {
                             format!("{column} is \"{text}\", not {expected} in plain digits")
                         })?
                     },
-                )* presolved: None })
+                )* details: Details::default() })
             }
         }
     };
@@ -180,7 +181,7 @@ impl Row {
         self.linear_solve_seconds = Some(solution.split.solves);
         self.message = solution.message.clone().unwrap_or_default();
         self.method_used = solution.method.name().to_owned();
-        self.presolved = solution.presolved;
+        self.details.record(solution);
     }
 
     /// Whether the method's own stopping test was met.

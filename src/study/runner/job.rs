@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::method::Options;
 use crate::source::LoadOptions;
 use crate::source::lookup::{self, Source};
-use crate::study::results::Row;
+use crate::study::results::{Details, Row};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
@@ -55,6 +55,12 @@ pub(crate) struct SizeRange {
 }
 
 impl SizeRange {
+    pub const ANY: Self = Self {
+        n: [None; 2],
+        m: [None; 2],
+        size: [None; 2],
+    };
+
     pub fn contains(&self, n: usize, m: usize) -> bool {
         let within = |value: usize, [least, most]: [Option<usize>; 2]| {
             (least.unwrap_or(0)..=most.unwrap_or(usize::MAX)).contains(&value)
@@ -68,8 +74,7 @@ impl SizeRange {
 pub(super) enum Report {
     /// The problem is loaded, and this much is known should the worker die.
     Solving(Vec<String>),
-    /// With the sizes that presolve left.
-    Finished(Vec<String>, Option<(usize, usize)>),
+    Finished(Vec<String>, Details),
     OtherSize,
     OutOfMemory(f64),
 }

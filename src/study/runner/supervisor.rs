@@ -84,12 +84,12 @@ fn follow(reports: &Receiver<Report>, job: &Job, row: &mut Row) -> Ending {
                     (since, limit, is_loaded) = (Instant::now(), job.limits.hard_solve(), true);
                 }
             }
-            Ok(Report::Finished(cells, presolved)) => {
+            Ok(Report::Finished(cells, details)) => {
                 let Ok(finished) = Row::from_cells(&cells) else {
                     return Ending::Died;
                 };
                 *row = Row {
-                    presolved,
+                    details,
                     ..finished
                 };
                 return Ending::Finished;

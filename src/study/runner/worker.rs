@@ -63,7 +63,7 @@ pub(crate) fn serve(output: impl Write + Send + 'static) -> io::Result<()> {
     row.peak_megabytes = process::peak_megabytes();
     reporter.send(&match row.peak_megabytes {
         Some(peak) if peak > job.limits.megabytes as f64 => Report::OutOfMemory(peak),
-        _ => Report::Finished(row.cells(), row.presolved),
+        _ => Report::Finished(row.cells(), row.details),
     });
     Ok(())
 }
@@ -84,6 +84,7 @@ fn run(job: &Job, row: &mut Row, reporter: &Reporter) -> Result<bool> {
 
     let mut reported = Instant::now();
     let solution = solve_observed(&mut model, &options, &mut |iteration: &Iteration<'_>| {
+        row.details.count(iteration);
         if reported.elapsed() >= PROGRESS_INTERVAL {
             row.iterations = Some(iteration.number);
             row.peak_megabytes = process::peak_megabytes();

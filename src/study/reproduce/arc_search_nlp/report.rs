@@ -1,72 +1,130 @@
 //! Our runs beside the published ones.
 
 use super::{
-    ARC, FAIR_LINE, FAIR_SETTING, LINE, MOST_ITERATIONS, RUNS_PER_PROBLEM, SETTINGS, SIMPLE,
-    TOLERANCE,
+    ARC, COORDINATE, COORDINATE_SETTING, FAIR_LINE, FAIR_SETTING, LINE, MOST_ITERATIONS, OTHER,
+    QCQP, RUNS_PER_PROBLEM, SETTINGS, SIMPLE, TOLERANCE, figures,
 };
+use crate::method::Status;
 use crate::study::layout::{self, cells};
-use crate::study::profile::{Duel, Profile, Series};
+use crate::study::profile::{Duel, Series};
 use crate::study::reproduce::{Outcome, Report};
 
-const NAMES: [&str; RUNS_PER_PROBLEM] = ["arc", "simplified", "line", "line, full step"];
+pub(super) const NAMES: [&str; RUNS_PER_PROBLEM] = [
+    "arc",
+    "simplified",
+    "line",
+    "line, full step",
+    "arc with (27)",
+];
 /// Relative to max(1, |f|).
 const SAME_OBJECTIVE: f64 = 1e-3;
 /// The greatest n + m of a small problem.
 const SMALL: usize = 150;
 
 /// The runs of one problem.
-type Runs<'a> = &'a [Outcome];
+pub(super) type Runs<'a> = &'a [Outcome];
+/// `None` for a failure.
+pub(super) type Cost = fn(&Outcome) -> Option<f64>;
 
-pub(super) fn report(outcomes: &[Outcome]) -> Report {
-    let all = outcomes.chunks(RUNS_PER_PROBLEM);
-    let loaded: Vec<Runs> = all.filter(|runs| runs[ARC].row.n.is_some()).collect();
-    let compared: Vec<Runs> = loaded
-        .iter()
-        .copied()
+fn by_problem(outcomes: &[Outcome]) -> impl Iterator<Item = Runs<'_>> + Clone {
+    let all = outcomes.chunk_by(|a, b| a.run.problem == b.run.problem);
+    all.filter(|runs| runs.len() == RUNS_PER_PROBLEM && runs[ARC].row.n.is_some())
+}
+
+fn comparable(outcomes: &[Outcome]) -> Vec<Runs<'_>> {
+    by_problem(outcomes)
         .filter(|runs| runs.iter().all(Outcome::is_comparable))
-        .collect();
+        .collect()
+}
+
+fn settings() -> String {
+    let flag = |(key, value): (&str, &str)| format!("--set {key}={value}");
+    format!(
+        "Settings: --tol {TOLERANCE:e} --max-iter {MOST_ITERATIONS} {}\n\
+         The fair line search has {}, and the arc with (27) has {}.\n\
+         A dash is a failure.\n",
+        SETTINGS.map(flag).join(" "),
+        flag(FAIR_SETTING),
+        flag(COORDINATE_SETTING)
+    )
+}
+
+pub(super) fn of_the_tables(outcomes: &[Outcome]) -> Report {
+    let compared = comparable(outcomes);
     let (small, large): (Vec<Runs>, Vec<Runs>) = compared.iter().partition(|runs| {
-        runs[ARC]
-            .row
-            .n
-            .zip(runs[ARC].row.m)
-            .is_some_and(|(n, m)| n + m <= SMALL)
+        let row = &runs[ARC].row;
+        row.n.zip(row.m).is_some_and(|(n, m)| n + m <= SMALL)
     });
-    let settings = SETTINGS
-        .map(|(key, value)| format!("--set {key}={value}"))
-        .join(" ");
     let text = [
-        format!(
-            "Settings: --tol {TOLERANCE:e} --max-iter {MOST_ITERATIONS} {settings}\n\
-             The fair line search has --set {}={}. A dash is a failure.\n",
-            FAIR_SETTING.0, FAIR_SETTING.1
-        ),
-        side_by_side(&loaded),
+        settings(),
+        side_by_side(&by_problem(outcomes).collect::<Vec<_>>()),
         agreement(&format!("n + m <= {SMALL}"), &small),
         agreement(&format!("n + m > {SMALL}"), &large),
         headline(&compared),
-    ];
-    let seconds = |outcome: &Outcome| {
-        Some(outcome.row.seconds?.max(1e-6)).filter(|_| outcome.row.is_converged())
-    };
-    let profile = |measure: &str, columns: [usize; 3], cost: fn(&Outcome) -> Option<f64>| Profile {
-        measure: measure.to_owned(),
-        series: columns.map(|column| series(&compared, column, cost)).into(),
-    };
-    let profiles = vec![
-        (
-            "iterations",
-            profile("iterations", [ARC, SIMPLE, LINE], our_cost),
-        ),
-        ("seconds", profile("seconds", [ARC, SIMPLE, LINE], seconds)),
-        (
-            "full-step",
-            profile("iterations", [ARC, SIMPLE, FAIR_LINE], our_cost),
-        ),
+        figures::ratios(&compared),
     ];
     Report {
         text: text.join("\n"),
-        profiles,
+        figures: figures::draw(&compared, figures::OF_2020),
+    }
+}
+
+pub(super) fn of_all_classes(outcomes: &[Outcome]) -> Report {
+    let problems = comparable(outcomes);
+    let classes = [None, Some(QCQP), Some(OTHER)].map(|class| figures::of_class(&problems, class));
+    let line = |name: &str, holds: &dyn Fn(&Runs) -> bool, published: [&str; 3]| {
+        let counts = classes
+            .iter()
+            .map(|class| class.iter().filter(|runs| holds(runs)).count());
+        let cells = counts
+            .zip(published)
+            .flat_map(|(ours, theirs)| cells![ours, theirs]);
+        std::iter::once(name.to_owned()).chain(cells).collect()
+    };
+    let solves = |runs: &Runs, column: usize| ours(&runs[column]).is_some();
+    let mut table = vec![
+        cells![
+            "solved by",
+            "all",
+            "report",
+            QCQP,
+            "report",
+            OTHER,
+            "report"
+        ],
+        line("problems", &|_| true, ["341", "85", "256"]),
+    ];
+    for (column, published) in [
+        (COORDINATE, "161"),
+        (ARC, "-"),
+        (SIMPLE, "-"),
+        (LINE, "166"),
+        (FAIR_LINE, "-"),
+    ] {
+        table.push(line(
+            NAMES[column],
+            &|runs| solves(runs, column),
+            [published, "-", "-"],
+        ));
+    }
+    let both = |runs: &Runs| solves(runs, COORDINATE) && solves(runs, LINE);
+    table.push(line("arc with (27) and line", &both, ["141", "-", "-"]));
+    let cut = NAMES.iter().enumerate().map(|(column, name)| {
+        let is_cut = |runs: &&Runs| runs[column].row.status == Status::TimeLimit.name();
+        format!("{name}: {}", problems.iter().filter(is_cut).count())
+    });
+    let cut = format!(
+        "Runs that the time limit cut short: {}.\n",
+        cut.collect::<Vec<_>>().join("; ")
+    );
+    Report {
+        text: [
+            settings(),
+            layout::columns(&table, 1) + &cut,
+            figures::ratios(&problems),
+        ]
+        .join("\n"),
+        figures: figures::draw(&problems, figures::OF_2019),
     }
 }
 
@@ -79,7 +137,7 @@ fn ours(outcome: &Outcome) -> Option<(f64, usize)> {
         .filter(|_| outcome.row.is_converged())
 }
 
-fn published(outcome: &Outcome) -> Option<(f64, usize)> {
+pub(super) fn published(outcome: &Outcome) -> Option<(f64, usize)> {
     let figures = outcome
         .run
         .published_objective
@@ -87,7 +145,7 @@ fn published(outcome: &Outcome) -> Option<(f64, usize)> {
     figures.filter(|&(_, iterations)| iterations < MOST_ITERATIONS)
 }
 
-fn our_cost(outcome: &Outcome) -> Option<f64> {
+pub(super) fn our_cost(outcome: &Outcome) -> Option<f64> {
     ours(outcome).map(|(_, iterations)| iterations.max(1) as f64)
 }
 
@@ -95,7 +153,7 @@ fn published_cost(outcome: &Outcome) -> Option<f64> {
     published(outcome).map(|(_, iterations)| iterations.max(1) as f64)
 }
 
-fn series(problems: &[Runs], column: usize, cost: fn(&Outcome) -> Option<f64>) -> Series {
+pub(super) fn series(problems: &[Runs], column: usize, cost: Cost) -> Series {
     Series {
         name: NAMES[column].to_owned(),
         costs: problems.iter().map(|runs| cost(&runs[column])).collect(),
@@ -142,7 +200,7 @@ fn agreement(class: &str, problems: &[Runs]) -> String {
         "within 2",
         "within 25%",
     ]];
-    for column in [ARC, SIMPLE, LINE] {
+    for column in [ARC, COORDINATE, SIMPLE, LINE] {
         let outcomes = || problems.iter().map(|runs| &runs[column]);
         let both: Vec<_> = outcomes()
             .filter_map(|outcome| ours(outcome).zip(published(outcome)))
@@ -178,11 +236,7 @@ fn headline(problems: &[Runs]) -> String {
         "method", "against", "runs", "fewer", "equal", "more", "ratio"
     ]];
     let contests = [
-        (
-            LINE,
-            "published",
-            published_cost as fn(&Outcome) -> Option<f64>,
-        ),
+        (LINE, "published", published_cost as Cost),
         (LINE, "ours", our_cost),
         (FAIR_LINE, "ours", our_cost),
     ];

@@ -1,21 +1,26 @@
-//! Table 1 of Yang's arc search for linear programs.
+//! Table 1 and Figure 1 of Yang's arc search for linear programs.
+
+pub(super) mod example;
+mod marked;
 
 use serde::Deserialize;
 
-use super::{Outcome, Report, Run, Table, embedded_rows};
+use super::{Figure, Outcome, Report, Run, Table, embedded_rows, or_dash};
 use crate::method::{Method, Options};
 use crate::study::layout::{self, cells};
 use crate::study::profile::{Profile, Series};
+use crate::study::runner::SizeRange;
 
 pub(super) const TABLE: Table = Table {
     name: "arc-search-lp",
-    title: "Yang, arc search for linear programming, Table 1",
+    title: "Yang, arc search for linear programming, Table 1 and Figure 1",
     advice: "get Netlib's LP collection, with the Kennington and QAP problems, as MPS files",
-    runs,
+    runs: |_| runs(),
+    sizes: SizeRange::ANY,
     report,
 };
 
-const PUBLISHED: &str = include_str!("../../../problems/published/arc-search-lp.csv");
+const PUBLISHED: &str = include_str!("../../../../problems/published/arc-search-lp.csv");
 
 const SETTINGS: [(&str, &str); 10] = [
     ("presolve", "1,3,5,7,9"),
@@ -40,17 +45,24 @@ const NAMES: [&str; 3] = ["arc", "paper's Mehrotra", "standard Mehrotra"];
 #[derive(Deserialize)]
 struct PublishedRow {
     problem: String,
+    mark: String,
     presolved_rows: usize,
     presolved_columns: usize,
     arc_iterations: usize,
     arc_objective: f64,
     mehrotra_iterations: usize,
     mehrotra_objective: f64,
+    arc_infeasibility: f64,
+    mehrotra_infeasibility: f64,
 }
 
 impl PublishedRow {
     fn sizes(&self) -> (usize, usize) {
         (self.presolved_rows, self.presolved_columns)
+    }
+
+    fn infeasibilities(&self) -> [f64; 2] {
+        [self.arc_infeasibility, self.mehrotra_infeasibility]
     }
 }
 
@@ -69,12 +81,11 @@ fn runs() -> Vec<Run> {
             }
             Run {
                 problem: row.problem.clone(),
-                parameters: Vec::new(),
-                size: None,
                 case: "table".to_owned(),
                 options,
                 published_objective: published.map(|figures| figures.0),
                 published_iterations: published.map(|figures| figures.1),
+                ..Run::default()
             }
         };
         let mut standard = run(Method::LpMehrotra, None);
@@ -89,19 +100,21 @@ fn runs() -> Vec<Run> {
             standard,
         ]
     };
-    embedded_rows(PUBLISHED)
+    let mut runs: Vec<_> = embedded_rows(PUBLISHED)
         .into_iter()
         .flat_map(runs_of)
-        .collect()
+        .collect();
+    runs.extend(marked::runs(&embedded_rows(PUBLISHED), &runs));
+    runs
 }
 
 /// The iterations of a run that met the paper's test. One that needed other settings has failed.
 fn iterations(outcome: &Outcome) -> Option<usize> {
-    outcome.row.presolved.and(outcome.row.iterations)
+    outcome.row.details.presolved.and(outcome.row.iterations)
 }
 
 fn our_sizes(runs: &[Outcome]) -> Option<(usize, usize)> {
-    runs.iter().find_map(|run| run.row.presolved)
+    runs.iter().find_map(|run| run.row.details.presolved)
 }
 
 fn report(outcomes: &[Outcome]) -> Report {
@@ -122,7 +135,9 @@ fn report(outcomes: &[Outcome]) -> Report {
         ),
         side_by_side(&lines),
         agreement(&lines),
+        infeasibility(&lines),
         headline(&lines),
+        marked::report(outcomes),
     ];
     let series = |column: usize| Series {
         name: NAMES[column].to_owned(),
@@ -136,12 +151,14 @@ fn report(outcomes: &[Outcome]) -> Report {
     };
     Report {
         text: text.join("\n"),
-        profiles: vec![("iterations", profile)],
+        figures: vec![
+            ("iterations".to_owned(), Figure::Profile(profile)),
+            ("figure-1".to_owned(), Figure::Example),
+        ],
     }
 }
 
 fn side_by_side(lines: &[Line<'_>]) -> String {
-    let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
     let size = |(rows, columns): (usize, usize)| format!("{rows}x{columns}");
     let mut rows = vec![cells![
         "problem",
@@ -151,9 +168,13 @@ fn side_by_side(lines: &[Line<'_>]) -> String {
         "",
         "objective",
         "",
+        "infeas",
+        "",
         "Mehrotra",
         "",
         "objective",
+        "",
+        "infeas",
         "",
         "standard"
     ]];
@@ -163,9 +184,9 @@ fn side_by_side(lines: &[Line<'_>]) -> String {
             or_dash(our_sizes(runs).map(size)),
             size(published.sizes())
         ];
-        for outcome in *runs {
+        for (column, outcome) in runs.iter().enumerate() {
             let count = iterations(outcome);
-            row.push(or_dash(count.map(|count| count.to_string())));
+            row.push(or_dash(count));
             if let Some(theirs) = outcome.run.published_iterations {
                 row.push(theirs.to_string());
                 let objectives = [
@@ -174,6 +195,13 @@ fn side_by_side(lines: &[Line<'_>]) -> String {
                 ];
                 row.extend(
                     objectives.map(|value| or_dash(value.map(|v| layout::scientific(v, 4)))),
+                );
+                let violations = [
+                    count.and(outcome.row.constraint_violation),
+                    Some(published.infeasibilities()[column]),
+                ];
+                row.extend(
+                    violations.map(|value| or_dash(value.map(|v| layout::scientific(v, 1)))),
                 );
             }
         }
@@ -233,6 +261,32 @@ fn agreement(lines: &[Line<'_>]) -> String {
         same_sizes.count(),
         lines.len()
     )
+}
+
+/// The paper does not define its column. Ours is the largest violation of the problem as given.
+fn infeasibility(lines: &[Line<'_>]) -> String {
+    /// Violations below this are rounding, and alike.
+    const LEAST: f64 = 1e-12;
+    let mut rows = vec![cells![
+        "infeasibility of",
+        "within a factor of 10",
+        "smaller",
+        "larger"
+    ]];
+    for (column, name) in NAMES[..2].iter().enumerate() {
+        let ratios = lines.iter().filter_map(|(published, runs)| {
+            let ours = iterations(&runs[column]).and(runs[column].row.constraint_violation)?;
+            Some(ours.max(LEAST) / published.infeasibilities()[column].max(LEAST))
+        });
+        let count = |holds: fn(&f64) -> bool| ratios.clone().filter(holds).count();
+        rows.push(cells![
+            name,
+            count(|r| (0.1..=10.0).contains(r)),
+            count(|&r| r < 0.1),
+            count(|&r| r > 10.0)
+        ]);
+    }
+    layout::columns(&rows, 1)
 }
 
 fn headline(lines: &[Line<'_>]) -> String {
