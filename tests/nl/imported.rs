@@ -39,14 +39,31 @@ fn a_call_has_the_values_and_derivatives_of_its_formula() {
         user.json("eval m.nl -p functions=functions.so --at at.json")
     });
     assert_eq!(called["objective"], 11.0);
-    for field in ["/constraints", "/jacobian/values", "/hessian/values"] {
-        let [found, expected] =
-            [&called, &written].map(|json| json.pointer(field).unwrap().as_array().unwrap());
-        assert_eq!(found.len(), expected.len(), "{field}");
-        for (found, expected) in found.iter().zip(expected) {
-            assert_near(found, expected.as_f64().unwrap(), 1e-10);
-        }
+    for row in 0..2 {
+        let expected = written["constraints"][row].as_f64().unwrap();
+        assert_near(&called["constraints"][row], expected, 1e-10);
     }
+    for field in ["jacobian", "hessian"] {
+        let (found, expected) = (dense(&called[field]), dense(&written[field]));
+        let is_near = found
+            .iter()
+            .zip(expected)
+            .all(|(a, b)| (a - b).abs() < 1e-10);
+        assert!(
+            is_near && expected != [0.0; 4],
+            "{field}: {found:?} is not {expected:?}"
+        );
+    }
+}
+
+/// A matrix of order 2, whose entries may come in any order.
+fn dense(matrix: &serde_json::Value) -> [f64; 4] {
+    let mut entries = [0.0; 4];
+    for (k, value) in matrix["values"].as_array().unwrap().iter().enumerate() {
+        let index = |name: &str| matrix[name][k].as_u64().unwrap() as usize;
+        entries[2 * index("rows") + index("columns")] += value.as_f64().unwrap();
+    }
+    entries
 }
 
 #[test]

@@ -36,7 +36,7 @@ pub(super) enum Unary {
 
 impl Unary {
     /// `p` is the constant of the last four functions.
-    #[inline]
+    #[inline(always)]
     pub fn value(self, u: f64, p: f64) -> f64 {
         match self {
             Self::Abs => u.abs(),
@@ -66,7 +66,7 @@ impl Unary {
     }
 
     /// f′ and f″, given the value f.
-    #[inline]
+    #[inline(always)]
     pub fn derivatives(self, u: f64, p: f64, f: f64) -> (f64, f64) {
         let with = |first: f64, second: &dyn Fn(f64) -> f64| (first, second(first));
         let one_minus_square = (1.0 - u) * (1.0 + u);
@@ -131,7 +131,7 @@ pub(super) enum Binary {
 }
 
 impl Binary {
-    #[inline]
+    #[inline(always)]
     pub fn value(self, u: f64, v: f64) -> f64 {
         match self {
             Self::Product => u * v,
@@ -142,6 +142,7 @@ impl Binary {
     }
 
     /// The pairs of operands whose second derivative is not always 0.
+    #[inline(always)]
     pub fn curved_pairs(self) -> &'static [(usize, usize)] {
         match self {
             Self::Product => &[(0, 1)],
@@ -151,7 +152,7 @@ impl Binary {
     }
 
     /// The first derivatives, and the second in the order of `curved_pairs`, given the value f.
-    #[inline]
+    #[inline(always)]
     pub fn derivatives(self, u: f64, v: f64, f: f64) -> ([f64; 2], [f64; 3]) {
         match self {
             Self::Product => ([v, u], [1.0, 0.0, 0.0]),
@@ -179,7 +180,7 @@ impl Binary {
 }
 
 /// A function that is constant between its jumps. Truth is 1 and falsehood 0.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Jump {
     Less,
     AtMost,

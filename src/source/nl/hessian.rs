@@ -4,7 +4,7 @@
 //! sweep finds the adjoints for all functions together, so a defined variable counts once. The
 //! products are added up row by row, and a dense block needs no index for each of its entries.
 
-use super::gradients::Gradients;
+use super::gradients::{Gradients, SHORT};
 use super::limits;
 use super::tape::Tape;
 
@@ -24,10 +24,21 @@ struct Run {
     end: u32,
 }
 
+/// One product of a short run: a block's weight times two gradient entries.
+struct Term {
+    place: u32,
+    block: u32,
+    entries: [u32; 2],
+}
+
 pub(super) struct Hessian {
+    /// The quantity, the edge and the operand of each edge to a nonlinear operand, last first.
+    links: Vec<[u32; 3]>,
     pairs: Vec<Pair>,
+    terms: Vec<Term>,
+    /// The long runs, and each row that has some, with their number.
     runs: Vec<Run>,
-    run_starts: Vec<u32>,
+    long_rows: Vec<(u32, u32)>,
     /// The lower triangle by rows.
     columns: Vec<u32>,
     row_starts: Vec<u32>,
@@ -51,8 +62,11 @@ type Block = (u32, Option<u32>);
 impl Hessian {
     pub fn new(tape: &Tape, gradients: &Gradients) -> Result<Self, String> {
         let (pairs, blocks) = find_blocks(tape, gradients);
-        let (runs, run_starts) = find_runs(&blocks, gradients, tape.variables)?;
+        let (mut runs, run_starts) = find_runs(&blocks, gradients, tape.variables)?;
         let (columns, row_starts) = find_pattern(&runs, &run_starts, gradients)?;
+        let rows =
+            (0..tape.variables).map(|row| (part(&columns, &row_starts, row), row_starts[row]));
+        let (terms, long_rows) = split_off_short_runs(&mut runs, &run_starts, rows, gradients);
         let mut owners = blocks.iter().flat_map(|&(u, v)| [u, v.unwrap_or(u)]);
         let is_constant = owners.all(|owner| gradients.is_linear[owner as usize]);
         Ok(Self {
@@ -60,9 +74,11 @@ impl Hessian {
                 weights: vec![0.0; blocks.len()],
                 values: vec![0.0; columns.len()],
             }),
+            links: find_links(tape, gradients),
             pairs,
+            terms,
             runs,
-            run_starts,
+            long_rows,
             columns,
             row_starts,
             adjoints: vec![0.0; tape.values.len()],
@@ -91,22 +107,20 @@ impl Hessian {
         functions[..y.len()].copy_from_slice(y);
         functions[y.len()] = objective_weight;
         // A branch that is not taken has adjoint 0, and may be undefined.
-        for step in (0..tape.steps.len()).rev() {
-            let adjoint = self.adjoints[tape.variables + step];
-            if adjoint != 0.0 && !gradients.is_linear[tape.variables + step] {
-                for edge in tape.edges(step) {
-                    self.adjoints[tape.operands[edge] as usize] += adjoint * tape.slopes[edge];
-                }
+        let (adjoints, slopes) = (&mut self.adjoints[..], &tape.slopes[..]);
+        for &[quantity, edge, operand] in &self.links {
+            let adjoint = adjoints[quantity as usize];
+            if adjoint != 0.0 {
+                adjoints[operand as usize] += adjoint * slopes[edge as usize];
             }
         }
-        self.weights.fill(0.0);
+        let (weights, scales) = (&mut self.weights[..], &gradients.scales[..]);
+        weights.fill(0.0);
         for (pair, curvature) in self.pairs.iter().zip(&tape.curvatures) {
-            let adjoint = self.adjoints[pair.quantity as usize];
+            let (adjoint, [u, v]) = (adjoints[pair.quantity as usize], pair.operands);
             if adjoint != 0.0 {
-                let [u, v] = pair
-                    .operands
-                    .map(|operand| gradients.scales[operand as usize]);
-                self.weights[pair.block as usize] += adjoint * curvature * u * v;
+                weights[pair.block as usize] +=
+                    adjoint * curvature * scales[u as usize] * scales[v as usize];
             }
         }
     }
@@ -120,22 +134,32 @@ impl Hessian {
         {
             return values.copy_from_slice(&last.values);
         }
-        let (sums, mut place) = (&mut self.row[..], 0);
-        for row in 0..sums.len() {
-            for run in part(&self.runs, &self.run_starts, row) {
-                let weight = self.weights[run.block as usize];
+        let (weights, entries) = (&self.weights[..], &gradients.entries[..]);
+        values.fill(0.0);
+        let (sums, mut runs) = (&mut self.row[..], self.runs.iter());
+        for &(row, count) in &self.long_rows {
+            for run in runs.by_ref().take(count as usize) {
+                let weight = weights[run.block as usize];
                 if weight != 0.0 {
-                    let factor = weight * gradients.entries[run.entry as usize];
+                    let factor = weight * entries[run.entry as usize];
                     let span = run.start as usize..run.end as usize;
-                    let columns = &gradients.columns[span.clone()];
-                    for (&column, entry) in columns.iter().zip(&gradients.entries[span]) {
+                    for (&column, entry) in
+                        gradients.columns[span.clone()].iter().zip(&entries[span])
+                    {
                         sums[column as usize] += factor * entry;
                     }
                 }
             }
-            for &column in part(&self.columns, &self.row_starts, row) {
-                values[place] = std::mem::take(&mut sums[column as usize]);
-                place += 1;
+            let places = values[self.row_starts[row as usize] as usize..].iter_mut();
+            for (value, &column) in places.zip(part(&self.columns, &self.row_starts, row as usize))
+            {
+                *value = std::mem::take(&mut sums[column as usize]);
+            }
+        }
+        for term in &self.terms {
+            let (weight, [u, v]) = (weights[term.block as usize], term.entries);
+            if weight != 0.0 {
+                values[term.place as usize] += weight * entries[u as usize] * entries[v as usize];
             }
         }
         if let Some(last) = &mut self.last {
@@ -147,6 +171,57 @@ impl Hessian {
 
 fn part<'a, T>(items: &'a [T], starts: &[u32], row: usize) -> &'a [T] {
     &items[starts[row] as usize..starts[row + 1] as usize]
+}
+
+/// A linear quantity has no curvature below it, so nothing needs its adjoint.
+fn find_links(tape: &Tape, gradients: &Gradients) -> Vec<[u32; 3]> {
+    let mut links = Vec::new();
+    for step in (0..tape.steps.len()).rev() {
+        let curved = tape
+            .edges(step)
+            .filter(|&edge| !gradients.is_linear[tape.operands[edge] as usize]);
+        links.extend(curved.map(|edge| {
+            [
+                (tape.variables + step) as u32,
+                edge as u32,
+                tape.operands[edge],
+            ]
+        }));
+    }
+    links
+}
+
+/// Turns the short runs into terms, and gives the rows of those that are left with their numbers.
+/// `rows` has the columns of each row, and the place of its first entry.
+fn split_off_short_runs<'a>(
+    runs: &mut Vec<Run>,
+    run_starts: &[u32],
+    rows: impl Iterator<Item = (&'a [u32], u32)>,
+    gradients: &Gradients,
+) -> (Vec<Term>, Vec<(u32, u32)>) {
+    let (mut terms, mut long_rows, mut places) =
+        (Vec::new(), Vec::new(), vec![0; run_starts.len()]);
+    let is_long = |run: &Run| (run.end - run.start) as usize > SHORT;
+    for (row, (columns, first)) in rows.enumerate() {
+        (first..)
+            .zip(columns)
+            .for_each(|(place, &column)| places[column as usize] = place);
+        let mut count = 0;
+        for run in part(runs, run_starts, row) {
+            match is_long(run) {
+                true => count += 1,
+                false => terms.extend((run.start..run.end).map(|entry| Term {
+                    place: places[gradients.columns[entry as usize] as usize],
+                    block: run.block,
+                    entries: [run.entry, entry],
+                })),
+            }
+        }
+        long_rows.extend((count > 0).then_some((row as u32, count)));
+    }
+    runs.retain(is_long);
+    runs.shrink_to_fit();
+    (terms, long_rows)
 }
 
 /// All squares of one vector share a block, as those in exp(sin(u)) do.

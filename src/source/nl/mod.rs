@@ -1,9 +1,10 @@
 //! AMPL's .nl files, text and binary, which Pyomo and JuMP write too. docs/modelling-tools.md
 //! states what is read.
 //!
-//! `reader` turns a file into one expression `graph`, `tape` flattens what the problem uses of
-//! it, and `gradients` and `hessian` plan the derivatives once, so that evaluating allocates nothing.
+//! `reader` turns a file into one expression `graph`, `recorder` makes a `tape` of what the problem
+//! uses, and `gradients` and `hessian` plan the derivatives once, so that evaluating allocates nothing.
 
+mod batch;
 mod complementarity;
 mod expression;
 mod function;
@@ -15,6 +16,7 @@ mod imported;
 mod limits;
 mod problem;
 mod reader;
+mod recorder;
 mod scanner;
 mod suffixes;
 mod tape;

@@ -6,6 +6,7 @@ use super::gradients::Gradients;
 use super::hessian::Hessian;
 use super::imported::Call;
 use super::reader::{Content, Data};
+use super::recorder;
 use super::tape::Tape;
 use crate::problem::Problem;
 
@@ -29,7 +30,7 @@ pub(crate) struct NlProblem {
 
 impl NlProblem {
     pub(super) fn new(content: Content) -> Result<Self, String> {
-        let tape = Tape::new(content.graph, content.data.start.len(), &content.functions);
+        let tape = recorder::record(content.graph, content.data.start.len(), &content.functions);
         let gradients = Gradients::new(&tape)?;
         Ok(Self {
             hessian: Hessian::new(&tape, &gradients)?,

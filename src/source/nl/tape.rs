@@ -1,19 +1,19 @@
-//! The used part of a graph as a flat list of steps, with nested sums and factors merged.
+//! A flat list of steps, which runs in batches of like steps.
 //!
 //! A quantity is a variable or the result of a step, numbered in that order. The last steps are
 //! sums, one for each function. An edge leads from a step to an operand that it is derived by.
 
 use std::ops::Range;
 
+use super::batch::Inputs;
 use super::function::{Binary, Jump, Unary};
-use super::graph::{Graph, Id, Node};
 use super::imported::Call;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Step {
-    /// This constant, plus each operand times the slope of its edge.
-    Sum(f64),
-    Unary(Unary, f64),
+    /// Its constant, plus each operand times the slope of its edge.
+    Sum,
+    Unary(Unary),
     Binary(Binary),
     /// Has no edges, since its derivative is 0.
     Jump(Jump, [u32; 2]),
@@ -28,12 +28,19 @@ impl Step {
     #[inline]
     pub fn curved_pairs(self, calls: &[Call]) -> &[(usize, usize)] {
         match self {
-            Self::Unary(function, _) if function != Unary::Abs => &[(0, 0)],
+            Self::Unary(function) if function != Unary::Abs => &[(0, 0)],
             Self::Binary(function) => function.curved_pairs(),
             Self::Call(call) => calls[call as usize].pairs(),
             _ => &[],
         }
     }
+}
+
+/// Steps in a row that are alike, and of which none needs another. One choice of code serves all.
+struct Batch {
+    steps: Range<u32>,
+    /// Of the first step's curved pairs.
+    first_pair: u32,
 }
 
 pub(super) struct Tape {
@@ -52,148 +59,52 @@ pub(super) struct Tape {
     pub values: Vec<f64>,
     /// Of imported functions.
     pub calls: Vec<Call>,
-    /// The steps that are not sums.
-    nonlinear: Vec<u32>,
-}
-
-/// How a node is used.
-#[derive(Clone, Copy, PartialEq)]
-enum Use {
-    Never,
-    /// As a term of one sum, and nowhere else.
-    Term,
-    Operand,
-}
-
-fn uses(Graph { nodes, calls, .. }: &Graph, functions: &[Id]) -> Vec<Use> {
-    let mut uses = vec![Use::Never; nodes.len()];
-    let note = |usage: &mut Use, is_term: bool| {
-        *usage = match *usage == Use::Never && is_term {
-            true => Use::Term,
-            false => Use::Operand,
-        };
-    };
-    for &function in functions {
-        note(&mut uses[function as usize], true);
-    }
-    for (id, node) in nodes.iter().enumerate().rev() {
-        if uses[id] != Use::Never {
-            for &operand in node.operands(calls) {
-                note(&mut uses[operand as usize], matches!(node, Node::Sum(..)));
-            }
-        }
-    }
-    uses
-}
-
-struct Recorder {
-    tape: Tape,
-    nodes: Vec<Node>,
-    /// The operands of each call.
-    arguments: Vec<Vec<Id>>,
-    /// The quantity of each node that has one.
-    places: Vec<u32>,
-    pending: Vec<(Id, f64)>,
-}
-
-const NO_PLACE: u32 = u32::MAX;
-
-impl Recorder {
-    fn edge(&mut self, node: Id, slope: f64) {
-        self.tape.operands.push(self.places[node as usize]);
-        self.tape.slopes.push(slope);
-    }
-
-    /// Gives the new quantity.
-    fn close(&mut self, step: Step) -> u32 {
-        let tape = &mut self.tape;
-        if !matches!(step, Step::Sum(_)) {
-            tape.nonlinear.push(tape.steps.len() as u32);
-        }
-        tape.curvatures
-            .extend(step.curved_pairs(&tape.calls).iter().map(|_| 0.0));
-        tape.steps.push(step);
-        tape.edge_starts.push(tape.operands.len() as u32);
-        (tape.variables + tape.steps.len() - 1) as u32
-    }
-
-    /// Opens up every sum below `root` that has no quantity of its own.
-    fn sum(&mut self, root: Id) -> u32 {
-        let mut constant = 0.0;
-        self.pending.push((root, 1.0));
-        while let Some((id, weight)) = self.pending.pop() {
-            match self.nodes[id as usize] {
-                Node::Constant(0.0) => {}
-                Node::Constant(value) => constant += weight * value,
-                Node::Sum([u, v], factor) if self.places[id as usize] == NO_PLACE => {
-                    self.pending.extend([(v, weight * factor), (u, weight)]);
-                }
-                _ => self.edge(id, weight),
-            }
-        }
-        self.close(Step::Sum(constant))
-    }
-
-    fn record(&mut self, id: Id, usage: Use) -> u32 {
-        let node = self.nodes[id as usize];
-        let place = |id: Id| self.places[id as usize];
-        let (step, operands) = match node {
-            Node::Variable => return id,
-            _ if usage == Use::Never => return NO_PLACE,
-            Node::Constant(_) | Node::Sum(..) if usage == Use::Term => return NO_PLACE,
-            Node::Constant(_) | Node::Sum(..) => return self.sum(id),
-            Node::Call(call) => {
-                for operand in std::mem::take(&mut self.arguments[call as usize]) {
-                    self.edge(operand, 0.0);
-                }
-                return self.close(Step::Call(call));
-            }
-            Node::Unary(function, _, p) => (Step::Unary(function, p), node.operands(&[])),
-            Node::Binary(function, _) => (Step::Binary(function), node.operands(&[])),
-            Node::Jump(function, pair) => (Step::Jump(function, pair.map(place)), &[][..]),
-            Node::Choice([condition, ..]) => {
-                (Step::Choice(place(condition)), &node.operands(&[])[1..])
-            }
-        };
-        for &operand in operands {
-            self.edge(operand, 0.0);
-        }
-        self.close(step)
-    }
+    /// Of each step: the term of a sum, or the parameter of a function.
+    constants: Vec<f64>,
+    batches: Vec<Batch>,
 }
 
 impl Tape {
-    pub fn new(graph: Graph, variables: usize, functions: &[Id]) -> Self {
-        let uses = uses(&graph, functions);
-        let (calls, arguments) = graph.calls.into_iter().unzip();
-        let mut recorder = Recorder {
-            tape: Self {
-                variables,
-                steps: Vec::new(),
-                first_function: 0,
-                edge_starts: vec![0],
-                operands: Vec::new(),
-                slopes: Vec::new(),
-                curvatures: Vec::new(),
-                values: Vec::new(),
-                calls,
-                nonlinear: Vec::new(),
-            },
-            places: vec![NO_PLACE; uses.len()],
-            nodes: graph.nodes,
-            arguments,
-            pending: Vec::new(),
-        };
-        for (id, usage) in (0..).zip(uses) {
-            recorder.places[id as usize] = recorder.record(id, usage);
+    pub fn new(variables: usize, calls: Vec<Call>) -> Self {
+        Self {
+            variables,
+            steps: Vec::new(),
+            first_function: 0,
+            edge_starts: vec![0],
+            operands: Vec::new(),
+            slopes: Vec::new(),
+            curvatures: Vec::new(),
+            values: vec![0.0; variables],
+            calls,
+            constants: Vec::new(),
+            batches: Vec::new(),
         }
-        for &function in functions {
-            recorder.sum(function);
+    }
+
+    /// Adds a step with the edges that came since the last one, and gives its quantity.
+    pub fn push(&mut self, step: Step, constant: f64) -> u32 {
+        let index = self.steps.len();
+        self.edge_starts.push(self.operands.len() as u32);
+        let edges = self.edges(index);
+        let fits = self.batches.last().is_some_and(|batch| {
+            let first = batch.steps.start as usize;
+            let is_earlier = |&operand: &u32| (operand as usize) < self.variables + first;
+            matches!(step, Step::Sum | Step::Unary(_) | Step::Binary(_))
+                && (step, edges.len()) == (self.steps[first], self.edges(first).len())
+                && self.operands[edges].iter().all(is_earlier)
+        });
+        match self.batches.last_mut() {
+            Some(batch) if fits => batch.steps.end += 1,
+            _ => self.batches.push(Batch {
+                steps: index as u32..index as u32 + 1,
+                first_pair: self.curvatures.len() as u32,
+            }),
         }
-        let mut tape = recorder.tape;
-        tape.values = vec![0.0; variables + tape.steps.len()];
-        tape.first_function = tape.values.len() - functions.len();
-        tape
+        (self.curvatures).extend(step.curved_pairs(&self.calls).iter().map(|_| 0.0));
+        self.steps.push(step);
+        self.constants.push(constant);
+        self.values.push(0.0);
+        self.values.len() as u32 - 1
     }
 
     #[inline]
@@ -202,61 +113,103 @@ impl Tape {
     }
 
     pub fn is_linear(&self) -> bool {
-        self.nonlinear.is_empty()
+        self.steps.iter().all(|&step| step == Step::Sum)
+    }
+
+    /// The steps and the edges of a batch.
+    #[inline]
+    fn spans(&self, batch: &Batch) -> (Range<usize>, Range<usize>) {
+        let (first, end) = (batch.steps.start as usize, batch.steps.end as usize);
+        (
+            first..end,
+            self.edge_starts[first] as usize..self.edge_starts[end] as usize,
+        )
     }
 
     /// Sets `values`.
     pub fn evaluate(&mut self, x: &[f64]) {
         self.values[..self.variables].copy_from_slice(x);
-        for (index, &step) in self.steps.iter().enumerate() {
-            let edges = self.edges(index);
-            let value = |quantity: u32| self.values[quantity as usize];
-            let operand = |place: usize| value(self.operands[edges.start + place]);
-            self.values[self.variables + index] = match step {
-                Step::Sum(constant) => {
-                    let terms = self.operands[edges.clone()].iter().zip(&self.slopes[edges]);
-                    terms.fold(constant, |sum, (&term, slope)| sum + slope * value(term))
-                }
-                Step::Unary(function, p) => function.value(operand(0), p),
-                Step::Binary(function) => function.value(operand(0), operand(1)),
-                Step::Jump(function, [u, v]) => function.value(value(u), value(v)),
-                Step::Call(call) => self.calls[call as usize].value((0..edges.len()).map(operand)),
-                Step::Choice(condition) if value(condition).is_nan() => f64::NAN,
-                Step::Choice(condition) => operand(usize::from(value(condition) == 0.0)),
+        for batch in &self.batches {
+            let (steps, edges) = self.spans(batch);
+            let (known, rest) = self.values.split_at_mut(self.variables + steps.start);
+            let (results, slopes) = (&mut rest[..steps.len()], &self.slopes[edges.clone()]);
+            let inputs = Inputs {
+                known,
+                operands: &self.operands[edges],
+                constants: &self.constants[steps.clone()],
             };
+            let value = |quantity: u32| known[quantity as usize];
+            // The commonest and cheapest functions get loops of their own.
+            match self.steps[steps.start] {
+                Step::Sum => match slopes.len() / results.len() {
+                    1 => inputs.sums(1, slopes, results),
+                    2 => inputs.sums(2, slopes, results),
+                    3 => inputs.sums(3, slopes, results),
+                    terms => inputs.sums(terms, slopes, results),
+                },
+                Step::Unary(Unary::Square) => inputs.unary(Unary::Square, results),
+                Step::Unary(function) => inputs.unary(function, results),
+                Step::Binary(Binary::Product) => inputs.binary(Binary::Product, results),
+                Step::Binary(function) => inputs.binary(function, results),
+                Step::Jump(function, [u, v]) => results[0] = function.value(value(u), value(v)),
+                Step::Choice(condition) if value(condition).is_nan() => results[0] = f64::NAN,
+                Step::Choice(condition) => {
+                    results[0] = value(inputs.operands[usize::from(value(condition) == 0.0)])
+                }
+                Step::Call(call) => {
+                    let arguments = inputs.operands.iter().copied().map(value);
+                    results[0] = self.calls[call as usize].value(arguments);
+                }
+            }
         }
     }
 
     /// Sets `slopes` and `curvatures` from `values`.
     pub fn differentiate(&mut self) {
-        let mut pair = 0;
-        for &index in &self.nonlinear {
-            let (step, edge) = (self.steps[index as usize], self.edges(index as usize).start);
-            let operand = |place: usize| self.values[self.operands[edge + place] as usize];
-            let value = self.values[self.variables + index as usize];
-            let (slopes, curvatures) = (&mut self.slopes[edge..], &mut self.curvatures[pair..]);
-            let pairs = step.curved_pairs(&self.calls).len();
+        for batch in &self.batches {
+            let step = self.steps[batch.steps.start as usize];
+            if step == Step::Sum {
+                continue;
+            }
+            let (steps, edges) = self.spans(batch);
+            let results = &self.values[self.variables + steps.start..][..steps.len()];
+            let (slopes, curvatures) = (
+                &mut self.slopes[edges.clone()],
+                &mut self.curvatures[batch.first_pair as usize..],
+            );
+            let inputs = Inputs {
+                known: &self.values,
+                operands: &self.operands[edges],
+                constants: &self.constants[steps],
+            };
             match step {
-                Step::Unary(function, p) => {
-                    let (first, second) = function.derivatives(operand(0), p, value);
-                    slopes[0] = first;
-                    if pairs > 0 {
-                        curvatures[0] = second;
-                    }
+                // It has no place among the curvatures.
+                Step::Unary(Unary::Abs) => {
+                    inputs.unary_derivatives(Unary::Abs, results, slopes, |_, _| {})
+                }
+                Step::Unary(Unary::Square) => {
+                    inputs.unary_derivatives(Unary::Square, results, slopes, |k, second| {
+                        curvatures[k] = second
+                    })
+                }
+                Step::Unary(function) => {
+                    inputs.unary_derivatives(function, results, slopes, |k, second| {
+                        curvatures[k] = second
+                    })
+                }
+                Step::Binary(Binary::Product) => {
+                    inputs.binary_derivatives(Binary::Product, results, slopes, curvatures)
                 }
                 Step::Binary(function) => {
-                    let (first, second) = function.derivatives(operand(0), operand(1), value);
-                    slopes[..2].copy_from_slice(&first);
-                    (0..pairs).for_each(|place| curvatures[place] = second[place]);
+                    inputs.binary_derivatives(function, results, slopes, curvatures)
                 }
                 Step::Choice(condition) => {
                     let holds = self.values[condition as usize] != 0.0;
                     (slopes[0], slopes[1]) = (f64::from(holds), f64::from(!holds));
                 }
                 Step::Call(call) => self.calls[call as usize].differentiate(slopes, curvatures),
-                Step::Sum(_) | Step::Jump(..) => {}
+                Step::Sum | Step::Jump(..) => {}
             }
-            pair += pairs;
         }
     }
 }
