@@ -120,8 +120,9 @@ def test_another_thread_runs_during_a_solve_and_ctrl_c_ends_it():
 
     thread = threading.Thread(target=interrupt, daemon=True)
     thread.start()
+    deadline = time.monotonic() + ENDLESS["time_limit"]
     with pytest.raises(KeyboardInterrupt) as caught:
-        while True:
+        while time.monotonic() < deadline:
             arcnlp.solve(model, **ENDLESS)
     assert "solve_model" in traceback.extract_tb(caught.tb)[-1].line
 
