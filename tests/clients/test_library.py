@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 import unittest
 from pathlib import Path
 
@@ -29,9 +30,10 @@ class Library(unittest.TestCase):
 
     def test_the_tests_of_cyipopt_pass(self) -> None:
         command = [sys.executable, "-m", "pytest", "-rfEp", "-p", "no:cacheprovider"]
-        run = subprocess.run(
-            [*command, "--pyargs", "cyipopt"], check=False, capture_output=True, text=True
-        )
+        # In another folder, pytest does not take this project's settings.
+        folder = self.enterContext(tempfile.TemporaryDirectory())
+        command += ["--pyargs", "cyipopt"]
+        run = subprocess.run(command, cwd=folder, check=False, capture_output=True, text=True)
         lines = [line.split() for line in run.stdout.splitlines() if "::" in line]
         failed = {words[1].split("::")[1] for words in lines if words[0] in ("FAILED", "ERROR")}
         self.assertLessEqual(failed, EXCUSED, run.stdout)

@@ -75,6 +75,21 @@ fn flags_and_wantsol_decide_whether_and_where_a_solution_is_written() {
 }
 
 #[test]
+fn a_file_that_asks_for_no_suffixes_gets_an_answer_that_ends_in_x() {
+    let user = user();
+    let text = SLOPE.replace(" 0 0 0 1\n", " 0 0 0 0\n");
+    user.write("m.nl", text.replace("BOUNDS", "2 3"));
+    ipopt(&user, "-oa.sol m.nl");
+    user.run("-ob.sol m.nl");
+    for file in ["a.sol", "b.sol"] {
+        let last: f64 = user.read(file).lines().last().unwrap().parse().unwrap();
+        assert!((last - 3.0).abs() < 1e-6);
+    }
+    user.run("m -AMPL");
+    assert!(user.read("m.sol").contains("objno 0 0\n"));
+}
+
+#[test]
 fn the_option_file_has_the_last_word_only_under_ipopts_name() {
     let user = user().with("ipopt_options", "max_iter=3");
     let iterations = |expected: usize| {

@@ -19,6 +19,7 @@ pub(super) struct Call {
     pub solution_file: PathBuf,
     /// Whether a flag asks for that file.
     pub writes_solution: bool,
+    pub has_protocol_flag: bool,
     /// Libraries of imported functions.
     pub functions: Option<String>,
     pub keywords: Vec<String>,
@@ -30,7 +31,8 @@ pub(super) fn opens_call(word: &OsStr) -> bool {
 }
 
 pub(super) fn parse(words: &[OsString]) -> Result<Request> {
-    let mut writes_solution = words.iter().any(|word| word == PROTOCOL || word == "-s");
+    let has_protocol_flag = words.iter().any(|word| word == PROTOCOL);
+    let mut writes_solution = has_protocol_flag || words.iter().any(|word| word == "-s");
     let mut words = words
         .iter()
         .filter(|&word| word != PROTOCOL && word != "-s");
@@ -66,6 +68,7 @@ pub(super) fn parse(words: &[OsString]) -> Result<Request> {
         problem_file,
         solution_file: destination.map_or(beside, PathBuf::from),
         writes_solution,
+        has_protocol_flag,
         functions: functions.map(|path| path.to_string_lossy().into_owned()),
         keywords: words
             .map(|word| word.to_string_lossy().into_owned())

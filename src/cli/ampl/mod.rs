@@ -156,6 +156,8 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
         model: &model,
         solution: &solution,
         is_maximization: ipopt.maximizes(&model),
+        has_suffixes: model.handover().wants_suffixes
+            || (name == Name::Own && call.has_protocol_flag),
         remarks: &[&hint_lines[..], &warnings].concat(),
     };
     if writes_solution {

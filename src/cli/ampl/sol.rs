@@ -15,6 +15,9 @@ pub(super) struct SolFile<'a> {
     pub solution: &'a Solution,
     /// The sense in which the problem was solved, which an option may reverse.
     pub is_maximization: bool,
+    /// Whether the result code and the suffixes follow the values. CasADi asks for neither, and
+    /// counts its values from the end of the file.
+    pub has_suffixes: bool,
     /// Hints and warnings.
     pub remarks: &'a [String],
 }
@@ -82,12 +85,11 @@ impl fmt::Display for SolFile<'_> {
         for value in tolerance.chain(duals).chain(solution.x.iter().copied()) {
             writeln!(out, "{value:e}")?;
         }
-        let objective = handover.objective.unwrap_or(0);
-        writeln!(out, "objno {objective} {}", result_code(solution))?;
-        // CasADi asks for none, and counts its values from the end of the file.
-        if !handover.wants_suffixes {
+        if !self.has_suffixes {
             return Ok(());
         }
+        let objective = handover.objective.unwrap_or(0);
+        writeln!(out, "objno {objective} {}", result_code(solution))?;
 
         let sign = if self.is_maximization { -1.0 } else { 1.0 };
         let (mut lower, mut upper) = (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);
