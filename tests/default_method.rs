@@ -211,19 +211,26 @@ fn an_undefined_trial_point_shortens_the_step() {
 }
 
 #[test]
-fn an_undefined_start_names_the_function() {
+fn a_start_with_nothing_defined_nearby_names_the_function() {
     let (square, root) = (function(&[(1.0, [2.0])]), function(&[(1.0, [0.5])]));
+    let negative = [(-INFINITY, -1.0)];
     let cases = [
-        (Powers::new(&[-1.0], root.clone()), "the objective is NaN"),
         (
-            Powers::new(&[-1.0], square.clone()).subject_to(root.clone(), 1.0, 2.0),
+            Powers::new(&[-2.0], root.clone()).within(&negative),
+            "the objective is NaN",
+        ),
+        (
+            Powers::new(&[-2.0], square.clone())
+                .within(&negative)
+                .subject_to(root.clone(), 1.0, 2.0),
             "constraint 0 is NaN",
         ),
-        (
-            Powers::new(&[0.0], square).subject_to(root, 1.0, 2.0),
-            "derivative of constraint 0 by variable 0",
-        ),
     ];
+    // At 0 only the root's slope is undefined.
+    let mut movable = Powers::new(&[0.0], square).subject_to(root, 1.0, 2.0);
+    assert_optimum(&mut movable, 1.0);
+    let message = solve_each_way(&mut movable).remove(0).message.unwrap();
+    assert!(message.contains("derivative of constraint 0 by variable 0"));
     for (mut problem, words) in cases {
         for solution in solve_each_way(&mut problem) {
             assert_eq!(solution.status, Status::EvaluationError);

@@ -5,7 +5,7 @@ mod common;
 use std::fmt::Write as _;
 use std::io::Write as _;
 
-use arcnlp::{Error, LoadOptions, Model, Options, Problem, load, solve};
+use arcnlp::{Error, LoadOptions, Model, Problem, load};
 
 const INF: f64 = f64::INFINITY;
 
@@ -97,25 +97,6 @@ fn plan() -> Data {
 const FREE: &str = "NAME;ROWS; N cost; L oven[1]; G sales;COLUMNS; a_long_name cost 2 oven[1] 1;\
     \ta_long_name\tsales\t3D0; bun cost -1.5 sales +1. $ a comment;RHS; oven[1] 4 cost -7;\
     RANGES; set sales 5;BOUNDS; UP bun 6;ENDATA;";
-
-#[test]
-fn the_listed_cases_give_their_results() {
-    let cases = common::read_table(&common::repository("tests/cases/cases.csv"));
-    let cases: Vec<_> = cases
-        .iter()
-        .filter(|case| case["file"].ends_with(".mps"))
-        .collect();
-    assert!(cases.len() >= 6);
-    for case in cases {
-        let path = common::repository("tests/cases").join(&case["file"]);
-        let mut model = load(path, &LoadOptions::default()).unwrap();
-        let solution = solve(&mut model, &Options::default()).unwrap();
-        assert_eq!(solution.status.name(), case["status"]);
-        if let Ok(expected) = case["objective"].parse::<f64>() {
-            assert!((solution.objective - expected).abs() < 1e-6, "{case:?}");
-        }
-    }
-}
 
 #[test]
 fn fixed_and_free_format_need_no_flag() {

@@ -3,19 +3,21 @@
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use super::output::Output;
-use crate::method::{Iteration, Observer, StepKind};
+use crate::method::{Iteration, Observer, Options, StepKind};
 use crate::study::layout::scientific;
 
 /// What a shell reports for a program that SIGINT ended.
 const INTERRUPTED_TWICE: i32 = 130;
 const LINES_PER_HEADER: usize = 30;
 
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// Ctrl-C ends the solve after the current iteration, and a second one ends the process.
-pub(super) fn catch_interrupts() {
+/// Ctrl-C ends the solve that has these options, and a second one ends the process.
+pub(super) fn catch_interrupts(options: &mut Options) {
+    options.stop = Some(IS_INTERRUPTED.clone());
     // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
     let _ = ctrlc::set_handler(|| {
         if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
@@ -63,7 +65,7 @@ impl Observer for Log<'_> {
             self.lines += 1;
             self.print(&aligned(cells(iteration)));
         }
-        match self.failure.is_some() || IS_INTERRUPTED.load(Ordering::Relaxed) {
+        match self.failure.is_some() {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         }

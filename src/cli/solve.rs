@@ -59,7 +59,7 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
     if shows_log {
         writeln!(output, "{}", title(&model))?;
     }
-    log::catch_interrupts();
+    log::catch_interrupts(&mut options);
     let mut log = Log::new(shows_log.then_some(&mut *output));
     let solution = solve_observed(&mut model, &options, &mut log)?;
     log.finish()?;

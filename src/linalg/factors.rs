@@ -18,6 +18,14 @@ pub(crate) struct Inertia {
     pub zero: usize,
 }
 
+impl Inertia {
+    /// Of a factorisation that was given up: past any limit, and singular.
+    pub const ABANDONED: Self = Self {
+        negative: usize::MAX / 2,
+        zero: 1,
+    };
+}
+
 /// One row of the block diagonal D and of its inverse.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Pivot {

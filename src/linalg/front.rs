@@ -3,6 +3,7 @@
 //! The front's fully summed columns form a panel. Updates are left pending and applied a block at
 //! a time; a candidate column is brought up to date alone, so a pivot may come from anywhere.
 
+use super::alarm::Alarm;
 use super::factors::{Inertia, Pivot};
 use super::kernels::{Block, subtract_lower_product, subtract_product};
 use super::vector::{larger, max_norm};
@@ -11,6 +12,9 @@ use super::vector::{larger, max_norm};
 const GOOD_QUALITY: f64 = 0.01;
 /// The size of a perturbed pivot: near √ε, where its own error equals that of the growth it causes.
 const PERTURBATION: f64 = 1e-8;
+
+/// A front with more rows than this takes long enough to look at the alarm on the way.
+const LONG_FRONT: usize = 300;
 
 /// What holds for every front of one factorisation.
 #[derive(Clone, Copy)]
@@ -21,6 +25,7 @@ pub(super) struct Pivoting<'a> {
     pub noise: &'a [f64],
     /// The factorisation is abandoned once it has more negative pivots than this.
     pub negative_limit: usize,
+    pub alarm: &'a Alarm,
     pub threads: usize,
     /// Whether a small pivot is enlarged instead of delayed, which keeps the predicted fill.
     pub perturbs: bool,
@@ -79,6 +84,10 @@ impl Front<'_> {
             }
             if self.done - self.applied >= block {
                 self.apply_pending(scratch);
+            }
+            if size > LONG_FRONT && candidate.is_multiple_of(block) && self.pivoting.alarm.rings() {
+                *self.inertia = Inertia::ABANDONED;
+                return;
             }
         }
         self.apply_pending(scratch);

@@ -3,6 +3,7 @@
 //! [`SymmetricSolver`] is a multifrontal LDLᵀ with threshold pivoting and delayed pivots. A small
 //! or full matrix is one dense front. Orderings and matrix products come from crates.
 
+mod alarm;
 mod analysis;
 mod assembly_tree;
 mod elimination_tree;
@@ -21,6 +22,7 @@ mod tests;
 pub(crate) mod vector;
 mod work;
 
+pub(crate) use alarm::Alarm;
 pub(crate) use factors::Inertia;
 pub(crate) use inertia_control::InertiaControl;
 pub(crate) use normal_equations::{NormalEquations, SparseColumns};

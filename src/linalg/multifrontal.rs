@@ -1,10 +1,13 @@
 //! The numerical factorisation: assemble each front, eliminate, and pass the rest to its parent.
 
 use super::analysis::{Analysis, front_operations};
-use super::factors::{Factors, Pivot};
+use super::factors::{Factors, Inertia, Pivot};
 use super::front::{Front, FrontScratch, Pivoting};
 use super::graph::span;
 use super::matrix::Matrix;
+
+/// Multiply-adds between two looks at the alarm: a few milliseconds.
+const BETWEEN_LOOKS: f64 = 1e7;
 
 /// What a front leaves for its parent: a packed lower triangle over its delayed and border rows.
 #[derive(Clone, Copy)]
@@ -48,7 +51,15 @@ impl Multifrontal {
         factors.clear();
         self.waiting.clear();
         self.stack.clear();
+        let mut next_look = BETWEEN_LOOKS;
         for front in 0..analysis.child_counts.len() {
+            if factors.operations > next_look {
+                next_look = factors.operations + BETWEEN_LOOKS;
+                if pivoting.alarm.rings() {
+                    factors.inertia = Inertia::ABANDONED;
+                    break;
+                }
+            }
             let children = self.waiting.len() - analysis.child_counts[front] as usize;
             let (rows_start, pivots_start) = (factors.rows.len(), factors.pivots.len());
             let layout = self.open_front(analysis, front, children, factors);

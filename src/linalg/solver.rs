@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::alarm::Alarm;
 use super::analysis::Analysis;
 use super::factors::{Factors, Inertia};
 use super::front::Pivoting;
@@ -72,6 +73,8 @@ pub(crate) struct SymmetricSolver {
     residual: Vec<f64>,
     local: Vec<f64>,
     pub work: Work,
+    /// When it rings, a factorisation ends at once with [`Inertia::ABANDONED`].
+    pub alarm: Alarm,
 }
 
 impl SymmetricSolver {
@@ -115,6 +118,7 @@ impl SymmetricSolver {
             correction: vec![0.0; order],
             residual: vec![0.0; order],
             local: vec![0.0; order],
+            alarm: Alarm::default(),
             work: Work {
                 analysis: started.elapsed(),
                 ..Work::default()
@@ -136,12 +140,16 @@ impl SymmetricSolver {
 
     /// Factorises the loaded matrix plus a diagonal. NaN or infinity counts as singular.
     pub fn factor(&mut self, diagonal: &[f64]) -> Inertia {
-        self.factor_within(diagonal, usize::MAX)
+        self.factor_within(diagonal, diagonal.len())
     }
 
     /// As [`factor`](Self::factor), but gives up as soon as the matrix is seen to have more than
     /// `negative_limit` negative eigenvalues. The factors are then not fit for solves.
     pub fn factor_within(&mut self, diagonal: &[f64], negative_limit: usize) -> Inertia {
+        if self.alarm.rings() {
+            self.factors.clear();
+            return Inertia::ABANDONED;
+        }
         let started = Instant::now();
         let sequence = &self.analysis.tree.sequence;
         self.matrix
@@ -177,6 +185,7 @@ impl SymmetricSolver {
             threshold: THRESHOLDS[if perturbs { 0 } else { self.caution }],
             noise: &self.noise,
             negative_limit,
+            alarm: &self.alarm,
             threads: self.threads,
             perturbs,
             is_dual: &self.is_dual,

@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::{Iteration, Observer, Options, Status};
+use crate::linalg::Alarm;
 
 pub(crate) struct Monitor<'a> {
     observer: Option<&'a mut dyn Observer>,
     max_iterations: usize,
-    time_limit: Option<Duration>,
+    pub alarm: Alarm,
     started: Instant,
     /// −1 when the method sees a maximisation negated.
     objective_sign: f64,
@@ -20,11 +21,15 @@ impl<'a> Monitor<'a> {
         options: &Options,
         objective_sign: f64,
     ) -> Self {
+        let started = Instant::now();
         Self {
             observer,
             max_iterations: options.max_iterations,
-            time_limit: options.time_limit,
-            started: Instant::now(),
+            alarm: Alarm {
+                deadline: (options.time_limit).and_then(|limit| started.checked_add(limit)),
+                stop: options.stop.clone(),
+            },
+            started,
             objective_sign,
         }
     }
@@ -50,12 +55,17 @@ impl<'a> Monitor<'a> {
 
     /// The limit that has been reached after this many iterations, if any.
     pub fn limit(&self, iterations: usize) -> Option<Status> {
-        if iterations >= self.max_iterations {
-            Some(Status::IterationLimit)
-        } else if self.is_out_of_time() {
-            Some(Status::TimeLimit)
-        } else {
-            None
+        match iterations >= self.max_iterations {
+            true => Some(Status::IterationLimit),
+            false => self.interruption(),
+        }
+    }
+
+    /// Why the run must end at once, if it must.
+    pub fn interruption(&self) -> Option<Status> {
+        match self.alarm.is_stopped() {
+            true => Some(Status::Interrupted),
+            false => self.is_out_of_time().then_some(Status::TimeLimit),
         }
     }
 
@@ -66,7 +76,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.time_limit.is_some_and(|limit| self.elapsed() >= limit)
+        self.alarm.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
     pub fn elapsed(&self) -> Duration {

@@ -1,6 +1,8 @@
 //! What the caller chooses about a solve.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::{Method, SOLVED_VIOLATION, Solution, approximation};
@@ -19,6 +21,9 @@ pub struct Options {
     pub max_iterations: usize,
     /// Wall-clock time after which no new iteration starts. Default: none.
     pub time_limit: Option<Duration>,
+    /// Set this flag from another thread or a signal handler to end the run as interrupted. `arc`
+    /// and `line` see it even inside a factorisation. Default: none.
+    pub stop: Option<Arc<AtomicBool>>,
     /// Threads for large factorisations. Default: 1.
     pub threads: usize,
     /// The largest violation, in the problem's own units, at which `arc` and `line` may stop. A row
@@ -72,6 +77,7 @@ impl Default for Options {
             tolerance: 1e-8,
             max_iterations: 3000,
             time_limit: None,
+            stop: None,
             threads: 1,
             constraint_tolerance: SOLVED_VIOLATION,
             user_scaling: true,

@@ -62,14 +62,16 @@ pub struct Solution {
     pub split: TimeSplit,
     /// A trial point near the end of the run at which f or c was not finite.
     pub(crate) undefined_at: Option<Vec<f64>>,
+    pub(crate) violation_beyond_rounding: f64,
     pub(crate) presolved: Option<(usize, usize)>,
     pub(crate) last_direction: Option<f64>,
 }
 
 impl Solution {
-    /// Whether the status is optimal or acceptable, with a violation of at most 1e-4.
+    /// Whether the status is optimal or acceptable, with a violation of at most 1e-4. A row is also
+    /// allowed the rounding error of its own terms, which passes that once they reach 1e11.
     pub fn is_solved(&self) -> bool {
-        self.status.is_converged() && self.constraint_violation <= SOLVED_VIOLATION
+        self.status.is_converged() && self.violation_beyond_rounding <= SOLVED_VIOLATION
     }
 }
 

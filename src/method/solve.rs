@@ -147,6 +147,7 @@ fn measure(
         y: signed(outcome.y, sign),
         z: signed(outcome.z, sign),
         constraint_violation: residuals.constraint_violation,
+        violation_beyond_rounding: residuals.violation_beyond_rounding,
         dual_infeasibility: residuals.dual_infeasibility,
         complementarity: residuals.complementarity,
         iterations: outcome.iterations,

@@ -1,16 +1,14 @@
 //! The shape that barrier methods give a problem: minimise f(w) subject to c(w) = 0 and bounds on w.
 //!
-//! w holds the variables that are not fixed, then a slack for each inequality. The objective and
-//! each row are scaled. Rows without bounds are left out, as are constant rows that hold. A layout
+//! w holds the variables that are not fixed, then a slack for each inequality. The objective, each
+//! row and each variable are scaled. Rows without bounds are left out, as are constant rows that hold. A layout
 //! borrows nothing, so it can outlive one solve and serve the next.
 
-use super::{Problem, Structure};
+use super::{Factors, Problem, Structure};
 
 const ABSENT: u32 = u32::MAX;
 /// A row without variables is left out if it holds to this.
 const CONSTANT_ROW_TOLERANCE: f64 = 1e-9;
-/// No function is scaled down by more than this, as in Wächter and Biegler's section 3.8.
-const LEAST_SCALE: f64 = 1e-8;
 
 /// One finite bound, whose gap sign · (w[index] − value) must stay positive.
 #[derive(Clone, Copy, Debug)]
@@ -46,9 +44,13 @@ pub(crate) struct Layout {
     pub hessian: Vec<(u32, u32)>,
     pub objective_scale: f64,
     pub row_scales: Vec<f64>,
+    /// The user's variable is this times w. Each is a power of two, so bounds stay exact.
+    pub variable_scales: Vec<f64>,
+    /// False if all scales are known to be 1.
+    pub is_scaled: bool,
     /// The user's variables at the last evaluation.
     pub x: Vec<f64>,
-    /// The right side of each equality, or 0.
+    /// The right side of each equality, and the widening of each inequality.
     pub(super) targets: Vec<f64>,
     /// Which of the user's entries are kept, unless all are.
     pub(super) jacobian_sources: Option<Vec<u32>>,
@@ -92,9 +94,7 @@ impl Layout {
         let inequalities = (0..).zip(targets.clone()).filter(|(_, at)| at.is_none());
         refill(&mut self.slack_rows, inequalities.map(|(row, _)| row));
         refill(&mut self.targets, targets.map(Option::unwrap_or_default));
-        self.row_scales.resize(self.rows.len(), 1.0);
-        self.remove_scaling();
-        self.place_bounds(data);
+        self.set_unit_scales(data);
         is_new
     }
 
@@ -138,37 +138,68 @@ impl Layout {
             .zip(self.variables.len()..)
     }
 
-    /// Scales each function down so that its gradient, given unscaled, is at most `largest`.
-    pub fn rescale(
-        &mut self,
-        data: &Structure,
-        gradient: &mut [f64],
-        jacobian: &mut [f64],
-        largest: f64,
-    ) {
-        let scale = |most: f64| (largest / most).clamp(LEAST_SCALE, 1.0);
-        self.objective_scale = scale(gradient.iter().fold(0.0, |most, g| g.abs().max(most)));
-        gradient.iter_mut().for_each(|g| *g *= self.objective_scale);
-        self.row_scales.fill(0.0);
-        for (&(row, _), value) in self.jacobian.iter().zip(&*jacobian) {
-            self.row_scales[row as usize] = self.row_scales[row as usize].max(value.abs());
+    /// The right side of an equality or the widening of an inequality, in the layout's scaling.
+    pub fn target(&self, row: usize) -> f64 {
+        self.targets[row] * self.row_scales[row]
+    }
+
+    /// Moves both bounds of an inequality by this much from where the user put them.
+    pub fn widen(&mut self, row: usize, shift: f64) {
+        self.targets[row] = shift / self.row_scales[row];
+    }
+
+    pub fn remove_widening(&mut self) {
+        for &row in &self.slack_rows {
+            self.targets[row as usize] = 0.0;
         }
-        self.row_scales
-            .iter_mut()
-            .for_each(|most| *most = scale(*most));
-        self.scale_jacobian(jacobian);
+    }
+
+    /// What takes an entry of w from the user's units to the layout's.
+    pub fn scale_of_entry(&self, index: usize) -> f64 {
+        match index.checked_sub(self.variables.len()) {
+            None => 1.0 / self.variable_scales[index],
+            Some(slack) => self.row_scales[self.slack_rows[slack] as usize],
+        }
+    }
+
+    pub fn rescale(&mut self, data: &Structure, factors: &Factors) {
+        self.objective_scale *= factors.objective;
+        let rows = self.row_scales.iter_mut().zip(&factors.rows);
+        let variables = self.variable_scales.iter_mut().zip(&factors.variables);
+        rows.chain(variables)
+            .for_each(|(scale, factor)| *scale *= factor);
+        self.is_scaled = true;
         self.place_bounds(data);
     }
 
-    pub fn remove_scaling(&mut self) {
-        self.objective_scale = 1.0;
-        self.row_scales.fill(1.0);
+    pub fn remove_scaling(&mut self, data: &Structure) {
+        if self.is_scaled {
+            self.set_unit_scales(data);
+        }
+    }
+
+    fn set_unit_scales(&mut self, data: &Structure) {
+        (self.objective_scale, self.is_scaled) = (1.0, false);
+        refill(&mut self.row_scales, self.rows.iter().map(|_| 1.0));
+        refill(
+            &mut self.variable_scales,
+            self.variables.iter().map(|_| 1.0),
+        );
+        self.place_bounds(data);
     }
 
     pub(super) fn scale_jacobian(&self, jacobian: &mut [f64]) {
-        if self.row_scales.iter().any(|&scale| scale != 1.0) {
-            for (value, &(row, _)) in jacobian.iter_mut().zip(&self.jacobian) {
-                *value *= self.row_scales[row as usize];
+        if self.is_scaled {
+            for (value, &(row, column)) in jacobian.iter_mut().zip(&self.jacobian) {
+                *value *= self.row_scales[row as usize] * self.variable_scales[column as usize];
+            }
+        }
+    }
+
+    pub(super) fn scale_hessian(&self, hessian: &mut [f64]) {
+        if self.is_scaled && self.variable_scales.iter().any(|&scale| scale != 1.0) {
+            for (value, &(i, k)) in hessian.iter_mut().zip(&self.hessian) {
+                *value *= self.variable_scales[i as usize] * self.variable_scales[k as usize];
             }
         }
     }
@@ -177,7 +208,13 @@ impl Layout {
         let variables = self
             .variables
             .iter()
-            .map(|&i| (data.x_lower[i as usize], data.x_upper[i as usize]));
+            .zip(&self.variable_scales)
+            .map(|(&i, scale)| {
+                (
+                    data.x_lower[i as usize] / scale,
+                    data.x_upper[i as usize] / scale,
+                )
+            });
         let slacks = self.slack_rows.iter().map(|&row| {
             let (j, scale) = (
                 self.rows[row as usize] as usize,
@@ -205,8 +242,8 @@ impl Layout {
 
     /// Copies w into the user's variables.
     pub fn set_point(&mut self, w: &[f64]) {
-        for (&i, &value) in self.variables.iter().zip(w) {
-            self.x[i as usize] = value;
+        for ((&i, value), scale) in self.variables.iter().zip(w).zip(&self.variable_scales) {
+            self.x[i as usize] = value * scale;
         }
     }
 
@@ -229,7 +266,8 @@ impl Layout {
         }
         for (bound, z) in self.bounds.iter().zip(z) {
             if let Some(&i) = self.variables.get(bound.index as usize) {
-                user_z[i as usize] += bound.sign * z / self.objective_scale;
+                let scale = self.objective_scale * self.variable_scales[bound.index as usize];
+                user_z[i as usize] += bound.sign * z / scale;
             }
         }
     }
@@ -247,6 +285,13 @@ impl Layout {
         }
         self.slacks()
             .for_each(|(row, slack)| target[row] -= factor * step[slack]);
+    }
+
+    /// target += |J| |sizes|, over the variables that are no slacks.
+    pub fn add_term_sizes(&self, jacobian: &[f64], sizes: &[f64], target: &mut [f64]) {
+        for (&(row, column), value) in self.jacobian.iter().zip(jacobian) {
+            target[row as usize] += (value * sizes[column as usize]).abs();
+        }
     }
 
     /// target += Jᵀ y.

@@ -1,15 +1,17 @@
 //! The [`Problem`] trait, and views of a problem.
 
 pub(crate) mod derivatives;
+mod factors;
 mod layout;
 mod linear;
 mod residuals;
 mod standard;
 mod structure;
 
+pub(crate) use factors::Factors;
 pub(crate) use layout::{Bound, Layout};
 pub(crate) use linear::LinearData;
-pub(crate) use residuals::Residuals;
+pub(crate) use residuals::{ROUNDING, Residuals};
 pub(crate) use standard::StandardForm;
 pub(crate) use structure::Structure;
 

@@ -2,11 +2,17 @@
 
 use super::{Problem, Structure};
 
+/// A sum is known only to this share of its terms' magnitudes: a few roundings of the variables and
+/// of the arithmetic.
+pub(crate) const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
 /// Max norms, computed from x, y and z alone so that no method marks its own work.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Residuals {
     pub objective: f64,
     pub constraint_violation: f64,
+    /// The same, with each row forgiven the rounding of its terms.
+    pub violation_beyond_rounding: f64,
     /// |∇f + Jᵀy − z|.
     pub dual_infeasibility: f64,
     /// Each multiplier times the distance to the bound that its sign points at, or the
@@ -32,15 +38,23 @@ impl Residuals {
         }
         let mut gradient = vec![0.0; data.n];
         problem.gradient(x, &mut gradient);
+        let mut terms: Vec<f64> = c.iter().map(|c| c.abs()).collect();
         for (&(j, i), value) in data.jacobian.iter().zip(&jacobian) {
             gradient[i] += value * y[j];
+            terms[j] += (value * x[i]).abs();
         }
         let variables = (0..data.n).map(|i| product(x[i], data.x_lower[i], data.x_upper[i], z[i]));
         let constraints =
             (0..data.m).map(|j| product(c[j], data.c_lower[j], data.c_upper[j], -y[j]));
         Self {
             objective,
-            constraint_violation: constraint_violation(data, x, &c),
+            constraint_violation: constraint_violation(data, x, &c, |_| 0.0),
+            violation_beyond_rounding: constraint_violation(data, x, &c, |j| {
+                match terms[j].is_finite() {
+                    true => ROUNDING * terms[j],
+                    false => 0.0,
+                }
+            }),
             dual_infeasibility: largest(gradient.iter().zip(z).map(|(g, z)| (g - z).abs())),
             complementarity: largest(variables.chain(constraints)),
         }
@@ -48,13 +62,19 @@ impl Residuals {
 }
 
 /// How far x or c(x) lies outside its bounds, at most. NaN if any of them is NaN.
-fn constraint_violation(data: &Structure, x: &[f64], c: &[f64]) -> f64 {
+fn constraint_violation(
+    data: &Structure,
+    x: &[f64],
+    c: &[f64],
+    forgiven: impl Fn(usize) -> f64,
+) -> f64 {
     let outside = |value: f64, lower: f64, upper: f64| match value.is_finite() {
         true => (lower - value).max(value - upper),
         false => value.abs(),
     };
     let variables = (0..data.n).map(|i| outside(x[i], data.x_lower[i], data.x_upper[i]));
-    let constraints = (0..data.m).map(|j| outside(c[j], data.c_lower[j], data.c_upper[j]));
+    let constraints =
+        (0..data.m).map(|j| outside(c[j], data.c_lower[j], data.c_upper[j]) - forgiven(j));
     largest(variables.chain(constraints))
 }
 

@@ -55,8 +55,9 @@ impl<'a> StandardForm<'a> {
         let (problem, layout) = (&mut self.problem, &mut self.layout);
         layout.set_point(w);
         problem.gradient(&layout.x, &mut layout.by_variable);
-        for (gradient, &i) in gradient.iter_mut().zip(&layout.variables) {
-            *gradient = layout.objective_scale * layout.by_variable[i as usize];
+        let variables = layout.variables.iter().zip(&layout.variable_scales);
+        for (gradient, (&i, scale)) in gradient.iter_mut().zip(variables) {
+            *gradient = layout.objective_scale * scale * layout.by_variable[i as usize];
         }
         jacobian.resize(self.data.jacobian.len(), 0.0);
         problem.jacobian(&layout.x, jacobian);
@@ -76,6 +77,7 @@ impl<'a> StandardForm<'a> {
         let weight = objective_weight * layout.objective_scale;
         problem.hessian(&layout.x, weight, &layout.by_constraint, values);
         compact(values, layout.hessian_sources.as_deref());
+        layout.scale_hessian(values);
     }
 
     pub fn row_is_linear(&self, row: usize) -> bool {

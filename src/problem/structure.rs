@@ -1,6 +1,6 @@
 //! What a problem says once: sizes, bounds, start and patterns, checked and normalised.
 
-use super::{Problem, describe_constraint, describe_variable};
+use super::{Problem, ROUNDING, describe_constraint, describe_variable};
 use crate::error::{Error, Result};
 
 /// CUTEst and most modelling tools write this for infinity.
@@ -122,6 +122,15 @@ fn read_bounds(
         }
         if *upper >= INFINITE_BOUND {
             *upper = f64::INFINITY;
+        }
+        // A zero has no size of its own to be rounded against.
+        let size = match *lower * *upper > 0.0 {
+            true => lower.abs().min(upper.abs()),
+            false => 1.0,
+        };
+        if *lower > *upper && *lower - *upper <= ROUNDING * size {
+            // Bounds that were computed, and cross by a rounding, mean one value.
+            *upper = *lower;
         }
     }
 }

@@ -140,7 +140,7 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     if own_level >= SUMMARY_LEVEL {
         writeln!(output, "{}", solve::title(&model))?;
     }
-    log::catch_interrupts();
+    log::catch_interrupts(&mut options);
     let (console, own_log): (Option<&mut dyn Write>, _) = match name {
         Name::Ipopt => (Some(&mut *output), None),
         Name::Own => (None, (own_level >= LOG_LEVEL).then_some(&mut *output)),

@@ -165,6 +165,7 @@ impl<'a> NormalEquations<'a> {
         self.matrix.shift_diagonal(diagonal);
         self.local.fill(noise);
         let pivoting = Pivoting {
+            alarm: &super::Alarm::default(),
             threshold: if self.dense.is_empty() {
                 threshold
             } else {

@@ -3,8 +3,9 @@
 //!
 //! Steps, equations and sections are those of the first paper. `driver` is the place to start.
 
-mod attempts;
+mod attempt;
 mod barrier;
+mod conclusion;
 mod driver;
 mod ending;
 mod frontier;
@@ -12,6 +13,7 @@ mod iterate;
 mod kkt;
 mod multipliers;
 mod parts;
+mod recovery;
 mod report;
 mod restoration;
 mod safeguards;
@@ -19,7 +21,13 @@ mod search;
 mod settings;
 mod start;
 mod stopping;
+mod strategy;
 mod switches;
+mod system;
+#[cfg(test)]
+mod tests;
+mod units;
+mod warm;
 
 use super::entry::Entry;
 use settings::Settings;
@@ -28,7 +36,7 @@ pub(super) const ARC: Entry = Entry::with_memory::<Settings>(
     "arc",
     "a filter interior-point method that steps along arcs",
     |problem, data, options, monitor, memory| {
-        attempts::solve(true, problem, data, options, monitor, memory)
+        strategy::solve(true, problem, data, options, monitor, memory)
     },
 );
 
@@ -36,6 +44,6 @@ pub(super) const LINE: Entry = Entry::with_memory::<Settings>(
     "line",
     "the same method with straight steps only",
     |problem, data, options, monitor, memory| {
-        attempts::solve(false, problem, data, options, monitor, memory)
+        strategy::solve(false, problem, data, options, monitor, memory)
     },
 );

@@ -7,6 +7,8 @@ use super::restoration::Restoration;
 use super::safeguards::Safeguards;
 use super::search::Search;
 use super::stopping::Stopping;
+use super::system::DampedNewton;
+use super::units::{Scaling, Sizes};
 use crate::error::Result;
 use crate::linalg::SymmetricSolver;
 use crate::problem::Layout;
@@ -15,10 +17,13 @@ pub(super) struct Parts {
     pub iterate: Iterate,
     /// The direction that the next step follows.
     pub step: Step,
+    pub sizes: Sizes,
+    pub scaling: Scaling,
     pub kkt: Kkt,
     pub inertia: InertiaCorrection,
     pub rule: BarrierRule,
     pub search: Search,
+    pub newton: DampedNewton,
     pub restoration: Restoration,
     pub stopping: Stopping,
     pub safeguards: Safeguards,
@@ -42,10 +47,13 @@ impl Parts {
         Self {
             iterate: Iterate::new(layout),
             step: Step::zeros(layout),
+            sizes: Sizes::new(layout),
+            scaling: Scaling::new(layout),
             kkt: Kkt::new(layout, solver),
             inertia: InertiaCorrection::default(),
             rule: BarrierRule::new(layout),
             search: Search::new(layout),
+            newton: DampedNewton::new(layout),
             restoration: Restoration::new(layout),
             stopping: Stopping::new(layout),
             safeguards: Safeguards::new(layout),

@@ -10,7 +10,7 @@ settings! {
         initial_barrier: f64 = 0.1 => 1e-20..=1e20,
         /// The most corrections of one arc. With auto, a count of work decides.
         corrections: Option<usize> = None,
-        /// Scale each function so that its gradient at the start is at most 100.
+        /// Scale the variables, the rows and the objective, and let the scales follow the point.
         scaling: bool = true,
         /// How far inside its bounds the start is moved, relative to their size.
         bound_push: f64 = 0.01 => 1e-16..=0.5,

@@ -1,63 +1,195 @@
 //! Step A-1: the first point, with its scaling, slacks and multipliers (sections 3.6 and 3.8).
 
 use super::ending::Ending;
-use super::iterate::Point;
-use super::settings::Settings;
+use super::iterate::{Iterate, Point, irregular};
+use super::stopping::Stopping;
+use super::switches::Safeguard;
+use super::units::{Scaling, Sizes, power_of_two};
 use crate::method::Status;
 use crate::method::options::WarmStart;
 use crate::method::start::{push_inside, undefined_function};
-use crate::problem::{Layout, StandardForm};
+use crate::problem::{Factors, Layout, StandardForm};
 
-/// g_max of section 3.8.
-const LARGEST_GRADIENT: f64 = 100.0;
+/// Off a start where something is undefined, the variables move by these shares of their sizes:
+/// first only those at 0, which were most likely left unset, and then all.
+const MOVES: [f64; 8] = [0.1, 1.0, -0.1, -1.0, 10.0, -10.0, 1e3, -1e3];
 
-/// Sets w and the gaps, and evaluates there.
+#[derive(Clone, Copy)]
+pub(super) struct Placement {
+    /// κ₁ and κ₂ of section 3.6.
+    pub push: f64,
+    pub uses_given_scaling: bool,
+    /// Set if the given start is known to be of no use.
+    pub must_move: bool,
+    /// Whether a square system may start as near to its bounds as it was given.
+    pub keeps_systems: bool,
+}
+
+/// Sets the scaling, w and the gaps, and evaluates there. Returns what was undefined at the given
+/// start, if the point had to move off it.
 pub(super) fn place(
     form: &mut StandardForm<'_>,
-    point: &mut Point,
-    settings: &Settings,
-    is_warm: bool,
-) -> Result<(), Ending> {
-    let push = match is_warm {
-        true => settings.warm_bound_push.min(settings.bound_push),
-        false => settings.bound_push,
-    };
-    form.remove_scaling();
+    iterate: &mut Iterate,
+    (sizes, scaling): (&mut Sizes, &mut Scaling),
+    stopping: &mut Stopping,
+    placement: Placement,
+) -> Result<Option<String>, Ending> {
+    let (push, point) = (placement.push, &mut iterate.point);
+    form.layout.remove_scaling(form.data);
+    form.remove_widening();
+    sizes.begin(form, form.data);
     point.w.fill(0.0);
     point.y.fill(0.0);
     point.z.fill(0.0);
     point.gaps.fill(1.0);
+    for (w, &i) in point.w.iter_mut().zip(&form.variables) {
+        *w = form.data.start[i as usize];
+    }
+    push_variables(form, point, push, |_| true);
+    let mut fault = None;
+    if placement.must_move || !is_defined(form, point) {
+        let ending = undefined(form);
+        fault.clone_from(&ending.message);
+        move_off(form, iterate, push).ok_or(ending)?;
+    }
+    stopping.take_first_scaling(form, sizes, &iterate.point, scaling.is_on);
+    if scaling.is_on {
+        let uses_given = placement.uses_given_scaling;
+        if uses_given && take_given_factors(form, &mut scaling.factors) {
+            iterate.rescale(form, &scaling.factors);
+        }
+        if fault.is_none() {
+            scale_variables(form, iterate, (sizes, scaling), placement);
+        }
+        scaling.choose_for_functions(form, sizes, iterate, |form, row| {
+            uses_given && given_factor(form, row).is_some()
+        });
+        iterate.rescale(form, &scaling.factors);
+    }
+    place_slacks(form, &mut iterate.point, push);
+    Ok(fault)
+}
+
+fn is_defined(form: &mut StandardForm<'_>, point: &mut Point) -> bool {
+    point.evaluate(form) && point.differentiate(form)
+}
+
+/// True if a variable moved.
+fn push_variables(
+    layout: &Layout,
+    point: &mut Point,
+    push: f64,
+    which: impl Fn(usize) -> bool,
+) -> bool {
+    let mut has_moved = false;
+    for k in (0..layout.variables.len()).filter(|&k| which(k)) {
+        let pushed = push_inside(point.w[k], layout.lower[k], layout.upper[k], push);
+        has_moved |= std::mem::replace(&mut point.w[k], pushed) != pushed;
+    }
+    has_moved
+}
+
+/// A push of 0.01 in the user's units would wipe out a trace amount. So the variables' scales are
+/// chosen where the user put them, if that is inside the bounds, and the push is made in those.
+fn scale_variables(
+    form: &mut StandardForm<'_>,
+    iterate: &mut Iterate,
+    (sizes, scaling): (&Sizes, &mut Scaling),
+    placement: Placement,
+) {
+    let Iterate { point, trial, .. } = iterate;
+    let mut differs = false;
+    trial.w.copy_from_slice(&point.w);
     for (k, &i) in form.variables.iter().enumerate() {
-        let given = form.data.start[i as usize];
-        point.w[k] = push_inside(given, form.lower[k], form.upper[k], push);
+        let given = form.data.start[i as usize] / form.variable_scales[k];
+        if given != 0.0 && form.lower[k] < given && given < form.upper[k] {
+            differs |= std::mem::replace(&mut trial.w[k], given) != given;
+        }
     }
-    if !(point.evaluate(form) && point.differentiate(form)) {
-        return Err(undefined(form));
+    trial.gaps.fill(1.0);
+    let is_given = differs && is_defined(form, trial);
+    scaling.choose_for_variables(form, sizes, if is_given { trial } else { point });
+    iterate.rescale(form, &scaling.factors);
+    if is_given {
+        let Iterate { point, trial, .. } = iterate;
+        let n = form.variables.len();
+        for (w, factor) in trial.w.iter_mut().zip(&scaling.factors.variables) {
+            *w /= factor;
+        }
+        let is_square = form.rows.len() == form.size() && placement.keeps_systems;
+        push_variables(form, trial, placement.push, |_| !is_square);
+        if trial.w[..n] != point.w[..n] && is_defined(form, trial) {
+            std::mem::swap(point, trial);
+            point.y.fill(0.0);
+        }
     }
-    let largest = if settings.scaling {
-        LARGEST_GRADIENT
-    } else {
-        f64::INFINITY
-    };
-    (form.layout).rescale(form.data, &mut point.gradient, &mut point.jacobian, largest);
-    point.objective *= form.objective_scale;
-    for (c, scale) in point.c.iter_mut().zip(&form.row_scales) {
-        *c *= scale;
+}
+
+/// The user's factor of a row, or with `None` of the objective.
+fn given_factor(form: &StandardForm<'_>, row: Option<usize>) -> Option<f64> {
+    usable(match row {
+        Some(row) => form.problem.constraint_scaling(form.rows[row] as usize),
+        None => form.problem.objective_scaling(),
+    })
+}
+
+fn usable(factor: Option<f64>) -> Option<f64> {
+    factor.filter(|factor| factor.is_normal() && *factor > 0.0)
+}
+
+/// False if the user gives none.
+fn take_given_factors(form: &StandardForm<'_>, factors: &mut Factors) -> bool {
+    factors.objective = given_factor(form, None).unwrap_or(1.0);
+    for (row, factor) in factors.rows.iter_mut().enumerate() {
+        *factor = given_factor(form, Some(row)).unwrap_or(1.0);
     }
-    for (row, slack) in form.slacks() {
-        point.w[slack] = push_inside(point.c[row], form.lower[slack], form.upper[slack], push);
+    for (factor, &i) in factors.variables.iter_mut().zip(&form.variables) {
+        let given = usable(form.problem.variable_scaling(i as usize));
+        *factor = given.map_or(1.0, |given| power_of_two(1.0 / given));
+    }
+    !factors.are_ones()
+}
+
+/// Finds a nearby point at which all is defined.
+fn move_off(form: &mut StandardForm<'_>, iterate: &mut Iterate, push: f64) -> Option<()> {
+    Safeguard::MovedStart.acts().then_some(())?;
+    let Iterate { point, trial, .. } = iterate;
+    trial.w.copy_from_slice(&point.w);
+    for (moves_all, share) in [false, true]
+        .into_iter()
+        .flat_map(|all| MOVES.map(|share| (all, share)))
+    {
+        for (k, &i) in form.variables.iter().enumerate() {
+            let moves = moves_all || form.data.start[i as usize] == 0.0;
+            // Unequal moves also part variables whose difference is the trouble.
+            let length = share * (1.0 + irregular(k)) * trial.w[k].abs().max(1.0);
+            point.w[k] = trial.w[k] + if moves { length } else { 0.0 };
+        }
+        push_variables(form, point, push, |_| true);
+        if point.w != trial.w && is_defined(form, point) {
+            return Some(());
+        }
+    }
+    point.w.copy_from_slice(&trial.w);
+    None
+}
+
+fn place_slacks(layout: &Layout, point: &mut Point, push: f64) {
+    for (row, slack) in layout.slacks() {
+        point.w[slack] = push_inside(point.c[row], layout.lower[slack], layout.upper[slack], push);
         point.c[row] -= point.w[slack];
     }
-    for (bound, gap) in form.bounds.iter().zip(&mut point.gaps) {
-        // In a box a few roundings wide, w may lie on its bound.
+    for (bound, gap) in layout.bounds.iter().zip(&mut point.gaps) {
         let index = bound.index as usize;
-        let least = 0.5 * push * (form.upper[index] - form.lower[index]).min(1.0);
         *gap = bound.change(&point.w) - bound.sign * bound.value;
-        *gap = gap.max(least).max(f64::MIN_POSITIVE);
+        if *gap <= f64::EPSILON * bound.value.abs() {
+            // In a box a few roundings wide, w may lie on its bound.
+            let least = 0.5 * push * (layout.upper[index] - layout.lower[index]).min(1.0);
+            *gap = gap.max(least).max(f64::MIN_POSITIVE);
+        }
     }
-    point.measure(&form.bounds);
+    point.measure(&layout.bounds);
     point.z.fill(1.0);
-    Ok(())
 }
 
 /// Names the function that has no value or derivative at the last evaluation.
@@ -76,8 +208,11 @@ pub(super) fn take_multipliers(layout: &Layout, point: &mut Point, warm: &WarmSt
     for (k, bound) in layout.bounds.iter().enumerate() {
         let index = bound.index as usize;
         let multiplier = match index.checked_sub(layout.variables.len()) {
-            None => (warm.z.as_ref())
-                .map(|z| z[layout.variables[index] as usize] * layout.objective_scale),
+            None => (warm.z.as_ref()).map(|z| {
+                z[layout.variables[index] as usize]
+                    * layout.objective_scale
+                    * layout.variable_scales[index]
+            }),
             Some(slack) => (warm.y.as_ref()).map(|_| -point.y[layout.slack_rows[slack] as usize]),
         };
         if let Some(multiplier) = multiplier {

@@ -24,6 +24,12 @@ pub(super) enum Safeguard {
     CurvatureFloor,
     Saddle,
     Retry,
+    Widening,
+    SystemPhase,
+    WarmCentring,
+    SteepSlopes,
+    Rescaling,
+    MovedStart,
 }
 
 impl Safeguard {

@@ -120,7 +120,6 @@ fn outcome(ending: Ending) -> Outcome {
 /// of least violation of those rows.
 ///
 /// The rows are evaluated at `x`, which should be of moderate size, and no observer hears of it.
-#[allow(dead_code)]
 pub(crate) fn linear_certificate(
     problem: &mut dyn Problem,
     data: &Structure,

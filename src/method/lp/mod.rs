@@ -24,7 +24,6 @@ mod units;
 mod yardstick;
 
 use super::entry::Entry;
-#[allow(unused_imports)]
 pub(super) use driver::linear_certificate;
 use driver::solve;
 use path::Path;

@@ -164,7 +164,6 @@ impl Row {
 
     pub fn record(&mut self, solution: &Solution) {
         self.status = solution.status.name().to_owned();
-        self.solved = Some(solution.is_solved().into());
         self.objective = Some(solution.objective);
         self.iterations = Some(solution.iterations);
         self.factorizations = Some(solution.factorizations);
@@ -182,6 +181,7 @@ impl Row {
         self.message = solution.message.clone().unwrap_or_default();
         self.method_used = solution.method.name().to_owned();
         self.details.record(solution);
+        self.solved = Some(self.is_solved().into());
     }
 
     /// Whether the method's own stopping test was met.

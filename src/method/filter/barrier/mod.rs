@@ -69,12 +69,28 @@ impl BarrierRule {
 
     pub fn begin(&mut self, schedule: Schedule, point: &Point) {
         self.is_adaptive = schedule.is_adaptive && !point.z.is_empty();
-        self.least = schedule.tolerance / (SOLVED_ERROR + 1.0);
+        self.aim_at(schedule.tolerance);
+        self.restart(schedule.first, point);
+    }
+
+    pub fn restart(&mut self, mu: f64, point: &Point) {
         self.largest = (LARGEST_GROWTH * point.mean_complementarity())
-            .max(schedule.first)
+            .max(mu)
             .max(self.least);
         self.reset();
-        self.fix(schedule.first);
+        self.fix(mu);
+    }
+
+    /// Lets μ fall far enough for each gap · z to come below this.
+    pub fn aim_at(&mut self, largest_product: f64) {
+        self.least = largest_product / (SOLVED_ERROR + 1.0);
+    }
+
+    /// μ has the units of the objective.
+    pub fn rescale(&mut self, objective_factor: f64) {
+        self.barrier.mu *= objective_factor;
+        self.largest *= objective_factor;
+        self.reset();
     }
 
     pub fn reset(&mut self) {

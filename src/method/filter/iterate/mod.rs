@@ -10,10 +10,18 @@ pub(super) use step::{Lengths, Step};
 
 use crate::linalg::vector::{max_norm, one_norm};
 use crate::method::StepKind;
-use crate::problem::Layout;
+use crate::problem::{Factors, Layout, StandardForm};
 
 /// s_max of equation (5): multipliers with a larger mean ease the error.
 const USUAL_MULTIPLIER: f64 = 100.0;
+
+/// Multiples of the golden ratio, modulo 1 and off centre, are repeatable and have none of a
+/// problem's symmetries.
+pub(super) fn irregular(index: usize) -> f64 {
+    const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+    const OFF_CENTRE: f64 = 0.45;
+    ((index + 1) as f64 * GOLDEN_RATIO).fract() - OFF_CENTRE
+}
 
 /// The barrier parameter μ, and the fraction τ of the way to the boundary that a step may go.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,6 +72,15 @@ impl Iterate {
     /// Call after any change of the point.
     pub fn refresh(&mut self, layout: &Layout) {
         self.point.dual_residual(layout, &mut self.dual_residual);
+    }
+
+    /// Changes the scaling of the layout, and of the point with it.
+    pub fn rescale(&mut self, form: &mut StandardForm<'_>, factors: &Factors) {
+        if !factors.are_ones() {
+            form.layout.rescale(form.data, factors);
+            self.point.rescale(form, factors);
+            self.refresh(form);
+        }
     }
 
     /// Makes the trial point, which has its derivatives, the current one (step A-6).

@@ -3,7 +3,7 @@
 use super::step::{Lengths, Room, Step};
 use crate::linalg::vector::{all_finite, dot, larger, max_norm, one_norm};
 use crate::method::solution::SOLVED_VIOLATION;
-use crate::problem::{Bound, Layout, StandardForm};
+use crate::problem::{Bound, Factors, Layout, StandardForm};
 
 /// κ_d of section 3.7: a variable with one bound costs this times μ per unit of its gap, so that
 /// the barrier alone cannot drive it to infinity.
@@ -102,6 +102,25 @@ impl Point {
             self.has_derivatives = all_finite(&self.gradient) && all_finite(&self.jacobian);
         }
         self.has_derivatives
+    }
+
+    pub(super) fn rescale(&mut self, layout: &Layout, factors: &Factors) {
+        self.objective *= factors.objective;
+        for (index, (w, slope)) in self.w.iter_mut().zip(&mut self.gradient).enumerate() {
+            let factor = factors.of_entry(layout, index);
+            (*w, *slope) = (*w * factor, *slope * factors.objective / factor);
+        }
+        for ((c, y), factor) in self.c.iter_mut().zip(&mut self.y).zip(&factors.rows) {
+            (*c, *y) = (*c * factor, *y * factors.objective / factor);
+        }
+        for ((bound, gap), z) in layout.bounds.iter().zip(&mut self.gaps).zip(&mut self.z) {
+            let factor = factors.of_entry(layout, bound.index as usize);
+            (*gap, *z) = (*gap * factor, *z * factors.objective / factor);
+        }
+        for (value, &(row, column)) in self.jacobian.iter_mut().zip(&layout.jacobian) {
+            *value *= factors.rows[row as usize] * factors.variables[column as usize];
+        }
+        self.measure(&layout.bounds);
     }
 
     /// φ, the objective of the barrier problem.

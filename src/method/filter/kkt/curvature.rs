@@ -1,6 +1,6 @@
 //! Finds a direction of negative curvature with the factors of a shifted matrix, and follows it.
 
-use super::super::iterate::{Iterate, Lengths, Point, Step, Taken};
+use super::super::iterate::{Iterate, Lengths, Point, Step, Taken, irregular};
 use super::inertia::LARGEST_SHIFT;
 use super::{Accuracy, Kkt, Shifts};
 use crate::linalg::vector::{dot, max_norm};
@@ -13,10 +13,6 @@ const BISECTIONS: usize = 2;
 const MOST_INVERSE_ITERATIONS: usize = 30;
 /// Inverse iteration stops at this share of the curvature that is known to exist.
 const FOUND_SHARE: f64 = 0.9;
-/// Multiples of the golden ratio, modulo 1 and off centre, are a start that is repeatable and has
-/// none of the problem's symmetries.
-const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
-const OFF_CENTRE: f64 = 0.45;
 /// A step may use this share of a gap, and must gain this share of what the curvature promises.
 const GAP_SHARE: f64 = 0.99;
 const GAIN_SHARE: f64 = 0.5;
@@ -109,7 +105,7 @@ fn inverse_iteration(
 ) -> f64 {
     kkt.residual.clear();
     for (k, value) in direction.w.iter_mut().enumerate() {
-        *value = ((k + 1) as f64 * GOLDEN_RATIO).fract() - OFF_CENTRE;
+        *value = irregular(k);
     }
     let mut curvature = 0.0;
     for _ in 0..MOST_INVERSE_ITERATIONS {

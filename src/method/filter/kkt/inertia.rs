@@ -3,7 +3,7 @@
 use super::super::iterate::Point;
 use super::super::switches::Safeguard;
 use super::{Kkt, Shifts};
-use crate::problem::Layout;
+use crate::problem::{Factors, Layout};
 
 /// The constants of Algorithm IC, in its order: δw⁰, δw^min, κ_w⁻, κ̄_w⁺, κ_w⁺ and δ̄c.
 const FIRST_SHIFT: f64 = 1e-4;
@@ -62,6 +62,19 @@ impl InertiaCorrection {
     ) -> bool {
         let shifts = self.larger(kkt.shifts, !layout.rows.is_empty(), mu);
         self.search(layout, kkt, point, shifts, mu)
+    }
+
+    pub fn has_shifted(&self) -> bool {
+        self.last_shift > 0.0
+    }
+
+    pub fn rescale(&mut self, factors: &Factors) {
+        let keeps_variables = factors.variables.iter().all(|&factor| factor == 1.0);
+        self.last_shift *= if keeps_variables {
+            factors.objective
+        } else {
+            0.0
+        };
     }
 
     /// For when the Hessian has changed beyond recognition.

@@ -47,6 +47,8 @@ pub(super) struct Kkt {
     pub residual: Step,
     /// Those of the last factorisation.
     pub shifts: Shifts,
+    /// Whether the factors are those of a Newton matrix, in the present scaling.
+    pub is_newton: bool,
     /// A diagonal that multiplies the shifts, over w and then the rows. Empty means the identity.
     pub metric: Vec<f64>,
     /// Σ, over all of w.
@@ -76,6 +78,7 @@ impl Kkt {
             hessian: Hessian::new(layout),
             residual: Step::zeros(layout),
             shifts: Shifts::default(),
+            is_newton: false,
             metric: Vec::with_capacity(layout.size() + layout.rows.len()),
             barrier_curvature: vec![0.0; layout.size()],
             compliance: vec![0.0; layout.slack_rows.len()],
@@ -95,6 +98,7 @@ impl Kkt {
     /// Takes `self.hessian`, and the Jacobian and Σ of a point.
     pub fn load(&mut self, layout: &Layout, point: &Point) {
         self.hessian.observe(layout, point);
+        self.is_newton = false;
         self.solver.load(&[self.hessian.values(), &point.jacobian]);
         self.barrier_curvature.fill(0.0);
         for ((bound, z), gap) in layout.bounds.iter().zip(&point.z).zip(&point.gaps) {
@@ -104,9 +108,15 @@ impl Kkt {
 
     /// Loads [0, Jᵀ; J, 0], which with δw = 1 gives least-squares solutions.
     pub fn load_jacobian_alone(&mut self, layout: &Layout, point: &Point) {
-        self.hessian.clear(layout);
+        self.forget(layout);
         self.solver.load(&[self.hessian.values(), &point.jacobian]);
         self.barrier_curvature.fill(0.0);
+    }
+
+    /// For when the Hessian and the factors no longer fit the point or the scaling.
+    pub fn forget(&mut self, layout: &Layout) {
+        self.hessian.clear(layout);
+        self.is_newton = false;
     }
 
     /// The inertia is right with one negative eigenvalue per row. With more, the factorisation

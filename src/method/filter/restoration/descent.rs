@@ -4,12 +4,15 @@
 use super::super::ending::Ending;
 use super::super::iterate::{Iterate, Lengths, Point, Step, Taken};
 use super::super::kkt::{Accuracy, Kkt, NegativeCurvature, Shifts};
+use super::super::units::Sizes;
 use crate::linalg::vector::{add_scaled, dot, max_norm};
 use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
 
 /// A step that promises less than this share of ψ marks a stationary point.
 const STATIONARY: f64 = 1e-10;
+/// Its slopes must then be this small, beside their terms or beside ψ.
+const LEVEL: f64 = 1e-3;
 const ARMIJO: f64 = 1e-4;
 /// A step that gains this share of what the slope promises shows a good model.
 const GOOD_SHARE: f64 = 0.25;
@@ -81,6 +84,10 @@ impl Descent {
         self.weights.fill(1.0);
         self.is_in_user_units = layout.row_scales.iter().all(|&scale| scale == 1.0);
         self.is_second_order = false;
+    }
+
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
     }
 
     /// ψ without the barrier.
@@ -248,6 +255,27 @@ impl Descent {
         bent.add(lengths, step);
         point.room(&form.bounds, BENT_TAU).on_line(bent).primal == 1.0
             && trial.move_from(form, point, Lengths::both(1.0), bent)
+    }
+
+    /// Whether no variable could lower ψ noticeably: a stall can also come from noise or a kink.
+    /// Its slope must cancel beside its terms, or gain little within its size and its bounds.
+    pub fn is_stationary(&mut self, layout: &Layout, sizes: &Sizes, point: &Point) -> bool {
+        let terms = &mut self.bent.w;
+        terms.fill(0.0);
+        for (&(row, column), value) in layout.jacobian.iter().zip(&point.jacobian) {
+            terms[column as usize] += (value * self.weighted[row as usize]).abs();
+        }
+        let squares = self.squares(point);
+        (0..layout.variables.len()).all(|k| {
+            let slope = self.gradient[k];
+            let ahead = if slope > 0.0 {
+                layout.lower[k]
+            } else {
+                layout.upper[k]
+            };
+            let room = (ahead - point.w[k]).abs().min(sizes.of(layout, point, k));
+            slope.abs() <= LEVEL * self.bent.w[k] || slope.abs() * room <= LEVEL * squares
+        })
     }
 
     /// A stationary point of the violation may be a saddle or a maximum of it.

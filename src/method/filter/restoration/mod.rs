@@ -11,6 +11,9 @@ use super::iterate::{Iterate, Point, Step};
 use super::kkt::{Kkt, Shifts};
 use super::report::report;
 use super::search::Filter;
+use super::stopping::Stopping;
+use super::units::Sizes;
+use crate::linalg::vector::max_norm;
 use crate::method::Status;
 use crate::method::monitor::Monitor;
 use crate::problem::{Layout, StandardForm};
@@ -25,29 +28,17 @@ pub(super) struct Goal<'a> {
     /// The violation must fall to this, at a point that the filter allows.
     pub violation: f64,
     pub filter: &'a Filter,
-    /// Or each row must hold to this tolerance.
-    pub tolerance: f64,
-    /// A stationary point within this is no sign of infeasibility.
-    pub acceptable_tolerance: f64,
+    /// Or the rows must hold as the stopping test wants them to.
+    pub stopping: &'a mut Stopping,
+    pub sizes: &'a Sizes,
     /// The μ of the main phase.
     pub mu: f64,
 }
 
 impl Goal<'_> {
-    fn is_met_by(&self, layout: &Layout, point: &Point) -> bool {
+    fn is_met_by(&mut self, layout: &Layout, point: &Point) -> bool {
         (point.violation <= self.violation && self.filter.allows(point))
-            || point.is_feasible(layout, self.tolerance)
-    }
-
-    fn verdict_at_stationary(&self, layout: &Layout, point: &Point) -> Result<(), Ending> {
-        if point.is_feasible(layout, self.acceptable_tolerance) {
-            return Ok(());
-        }
-        let message = format!(
-            "the violation has a local minimum here, with a largest residual of {:.3e}",
-            point.user_violation(layout)
-        );
-        Err(Ending::because(Status::Infeasible, message))
+            || self.stopping.is_feasible(layout, self.sizes, point)
     }
 }
 
@@ -68,7 +59,7 @@ impl Restoration {
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
         (iterate, step): (&mut Iterate, &mut Step),
-        goal: &Goal<'_>,
+        goal: &mut Goal<'_>,
         monitor: &mut Monitor<'_>,
     ) -> Result<(), Ending> {
         self.descent.begin(form, &mut iterate.point, goal.mu);
@@ -83,20 +74,35 @@ impl Restoration {
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
         (iterate, step): (&mut Iterate, &mut Step),
-        goal: &Goal<'_>,
+        goal: &mut Goal<'_>,
         monitor: &mut Monitor<'_>,
     ) -> Result<(), Ending> {
         let descent = &mut self.descent;
         let mut review = iterate.number + REVIEW_STEPS;
         let mut reviewed = descent.squares(&iterate.point);
+        let (mut was_close, mut is_minimum) = (false, false);
         loop {
             let taken = (descent.step(form, kkt, iterate, step)?)
                 .or_else(|| descent.leave_stationary_point(form, kkt, iterate, step));
             let Some(taken) = taken else {
-                if descent.change_to_user_units(form, &iterate.point) {
+                let point = &iterate.point;
+                let (holds, holds_for_user) =
+                    goal.stopping.is_nearly_feasible(form, goal.sizes, point);
+                if holds && holds_for_user {
+                    return Ok(());
+                }
+                was_close |= holds;
+                is_minimum |= descent.is_stationary(form, goal.sizes, point);
+                if descent.change_to_user_units(form, point) {
                     continue;
                 }
-                return goal.verdict_at_stationary(form, &iterate.point);
+                return Err(match (was_close, is_minimum) {
+                    (true, _) => Ending::failure(
+                        "the constraints agree beside their terms, but not to the tolerance in these units",
+                    ),
+                    (false, true) => infeasible(form, point, descent.weights()),
+                    (false, false) => Ending::failure("no step lowers the constraint violation"),
+                });
             };
             iterate.advance(form, taken, step, kkt.shifts.primal, descent.mu);
             if goal.is_met_by(form, &iterate.point) {
@@ -114,4 +120,19 @@ impl Restoration {
             }
         }
     }
+}
+
+/// The verdict at a local minimum of Σ weightⱼ cⱼ². Its gradient's weights are the certificate.
+fn infeasible(form: &StandardForm<'_>, point: &Point, weights: &[f64]) -> Ending {
+    let mut certificate = vec![0.0; form.data.m];
+    for (row, &j) in form.rows.iter().enumerate() {
+        certificate[j as usize] = weights[row] * point.c[row] * form.row_scales[row];
+    }
+    let largest = max_norm(&certificate);
+    certificate.iter_mut().for_each(|weight| *weight /= largest);
+    let message = format!(
+        "the violation has a local minimum here, with a largest residual of {:.3e}",
+        point.user_violation(form)
+    );
+    Ending::with_evidence(Status::Infeasible, Some(message), certificate)
 }

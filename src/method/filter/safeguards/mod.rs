@@ -2,21 +2,27 @@
 
 mod crawl;
 mod inflation;
+mod interior;
 mod jam;
 mod saddle;
 mod stall;
+mod steep;
 
 use crate::problem::Layout;
 use crawl::Crawl;
 use inflation::Inflation;
+use interior::Interior;
 use jam::Jam;
 use saddle::Saddles;
 use stall::Stall;
+use steep::SteepSlopes;
 
 pub(super) struct Safeguards {
     pub crawl: Crawl,
     pub jam: Jam,
     pub stall: Stall,
+    pub steep: SteepSlopes,
+    pub interior: Interior,
     pub inflation: Inflation,
     pub saddles: Saddles,
 }
@@ -27,6 +33,8 @@ impl Safeguards {
             crawl: Crawl::default(),
             jam: Jam::default(),
             stall: Stall::default(),
+            steep: SteepSlopes::new(layout),
+            interior: Interior::default(),
             inflation: Inflation::new(layout),
             saddles: Saddles::new(layout),
         }
@@ -36,6 +44,7 @@ impl Safeguards {
     pub fn reset(&mut self, number: usize) {
         self.crawl.reset();
         self.jam.reset();
+        self.steep.reset();
         self.stall.reset(number);
     }
 }

@@ -23,7 +23,7 @@ const SHORT_STEP: f64 = 1e-3;
 
 pub(crate) struct Saddles {
     last: Snapshot,
-    /// The objective and status of the last point that was left.
+    /// The objective in the user's units, and the status, of the last point that was left.
     left: Option<(f64, Status)>,
 }
 
@@ -53,7 +53,8 @@ impl Saddles {
         let least_gain = LEAST_GAIN * objective.abs().max(1.0);
         // With dependent constraints a minimiser can show negative curvature for some choice of
         // multipliers. Coming back no lower is the sign of that.
-        let has_come_back = (self.left).is_some_and(|(before, _)| objective >= before - least_gain);
+        let has_come_back = (self.left)
+            .is_some_and(|(before, _)| objective >= before * form.objective_scale - least_gain);
         let is_degenerate = kkt.shifts.dual > 0.0;
         if has_come_back
             || is_known_minimizer(form, iterate, is_degenerate)
@@ -73,8 +74,8 @@ impl Saddles {
             point.merit(mu) + dot(&point.y, &point.c)
         })?;
         Safeguard::Saddle.acts().then_some(())?;
-        self.last.take(&iterate.point);
-        self.left = Some((objective, status));
+        self.last.take(form, &iterate.point);
+        self.left = Some((objective / form.objective_scale, status));
         let gain = (objective - iterate.trial.objective).abs();
         let raised = BARRIER_SHARE * gain / form.bounds.len().max(1) as f64;
         Some((taken, raised.min(LARGEST_BARRIER).max(mu)))
@@ -90,7 +91,8 @@ impl Saddles {
         let Some((objective, status)) = self.left else {
             return ending;
         };
-        if iterate.point.objective <= objective && iterate.point.is_feasible(form, NEARLY_FEASIBLE)
+        if iterate.point.objective <= objective * form.objective_scale
+            && iterate.point.is_feasible(form, NEARLY_FEASIBLE)
         {
             return ending;
         }

@@ -43,14 +43,21 @@ impl Stall {
         };
     }
 
+    /// The least error of this window holds no more in the new scaling.
+    pub fn rescale(&mut self, objective_factor: f64) {
+        self.before.objective *= objective_factor;
+        self.now.objective *= objective_factor;
+        self.now.error = f64::INFINITY;
+    }
+
     /// Call once for each iterate.
-    pub fn has_stalled(&mut self, iterate: &Iterate, last_iteration: usize) -> bool {
+    pub fn has_stalled(&mut self, iterate: &Iterate) -> bool {
         self.now.error = self.now.error.min(iterate.error(0.0));
         if max_norm(&iterate.point.c) <= NEARLY_FEASIBLE {
             self.now.objective = self.now.objective.min(iterate.point.objective);
         }
         if iterate.number < self.next_review {
-            return iterate.number >= last_iteration;
+            return false;
         }
         self.next_review = iterate.number + WINDOW;
         let (before, now) = (std::mem::replace(&mut self.before, self.now), self.now);

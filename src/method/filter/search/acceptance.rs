@@ -122,10 +122,15 @@ impl Filter {
         (self.was_blocking, self.blocked_run) = (false, 0);
     }
 
-    pub fn accepts(&mut self, origin: &Origin, trial: &Point, length: f64) -> bool {
+    /// Whether a point is too bad even for a step on trust.
+    pub fn is_beyond_limits(&self, origin: &Origin, trial: &Point) -> bool {
         let rise = trial.merit(origin.mu) - origin.merit;
         let largest_rise = LARGEST_RISE.0 * origin.merit.abs().max(LARGEST_RISE.1);
-        if trial.violation > self.largest_violation || rise > largest_rise {
+        trial.violation > self.largest_violation || rise > largest_rise
+    }
+
+    pub fn accepts(&mut self, origin: &Origin, trial: &Point, length: f64) -> bool {
+        if self.is_beyond_limits(origin, trial) {
             return false;
         }
         let is_better = match self.judges_by_merit(origin, length) {

@@ -235,7 +235,7 @@ fn loses_to(candidate: &Point, trial: &Point, line: &Line<'_>) -> bool {
 
 /// Each correction saves less than the one before, so more are made only while they cost little,
 /// in all or beside a factorisation. The work is counted, never timed, to keep runs repeatable.
-fn affordable_corrections(layout: &Layout, kkt: &Kkt) -> usize {
+pub(crate) fn affordable_corrections(layout: &Layout, kkt: &Kkt) -> usize {
     let (factorization, solve) = kkt.solver.operations();
     let vectors = VECTOR_ENTRIES * (layout.size() + layout.rows.len());
     let evaluated = layout.jacobian.len() + layout.hessian.len() + vectors;

@@ -10,6 +10,7 @@ mod tiny_steps;
 mod watchdog;
 
 pub(super) use acceptance::Filter;
+pub(super) use arc::affordable_corrections;
 
 use super::iterate::{Barrier, Iterate, Lengths, Point, Step, Taken};
 use super::kkt::Kkt;
@@ -82,7 +83,7 @@ impl Search {
             return Some(straight(line.longest, 1));
         }
         self.tiny_steps.reset();
-        if let Some(watch) = self.watchdog.watch(&line) {
+        if let Some(watch) = self.watchdog.watch(form, &line) {
             let is_usable = is_defined && trial.differentiate(form);
             if is_usable && let Some(kind) = self.judge_watched(&watch, trial) {
                 return Some(Taken {
@@ -107,7 +108,8 @@ impl Search {
             self.watchdog.reset();
             return Some(StepKind::Line);
         }
-        self.watchdog.trusts().then_some(StepKind::Watchdog)
+        (!self.filter.is_beyond_limits(&watch.origin, trial) && self.watchdog.trusts())
+            .then_some(StepKind::Watchdog)
     }
 
     /// `trial` holds the end of the line's longest step.

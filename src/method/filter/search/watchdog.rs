@@ -41,10 +41,10 @@ impl Watchdog {
     }
 
     /// The watch that this step belongs to, which begins now if it is due.
-    pub(super) fn watch(&mut self, line: &Line<'_>) -> Option<Watch> {
+    pub(super) fn watch(&mut self, layout: &Layout, line: &Line<'_>) -> Option<Watch> {
         if self.watch.is_none() && self.shortened_run >= SHORTENED_RUN && Safeguard::Watchdog.acts()
         {
-            self.point.take(line.from);
+            self.point.take(layout, line.from);
             self.step.assign(line.step);
             self.watch = Some(Watch {
                 origin: line.origin,

@@ -1,37 +1,69 @@
-//! Step A-2, the stopping tests, which are Ipopt's: a scaled error, and limits in the user's units.
+//! Step A-2, the stopping test. A point must pass Ipopt's, and ours, which judges each residual
+//! beside the terms that make it up.
 
-mod divergence;
+mod best;
+mod errors;
+mod kink;
+mod ray;
+mod rows;
+
+pub(super) use best::Rank;
+pub(super) use kink::is_at_kink;
 
 use super::ending::Ending;
-use super::iterate::{Iterate, Snapshot};
+use super::iterate::{Iterate, Point, Step};
+use super::kkt::Kkt;
 use super::switches::Safeguard;
+use super::units::Sizes;
 use crate::linalg::vector::max_norm;
-use crate::method::Status;
+use crate::method::{Status, StepKind};
 use crate::problem::{Layout, StandardForm};
-use divergence::Divergence;
+use best::Best;
+use errors::{Errors, Gauge};
+use ray::Divergence;
+use rows::RowErrors;
 
-/// The largest dual residual and gap · z in the user's units, for each status.
-const OPTIMAL_LIMITS: (f64, f64) = (1.0, 1e-4);
-const ACCEPTABLE_LIMITS: (f64, f64) = (1e10, 1e-2);
+/// Ipopt's largest dual residual and gap · z in the user's units, and the latter if acceptable.
+const USER_DUAL: f64 = 1.0;
+const USER_PRODUCT: f64 = 1e-4;
+const ACCEPTABLE_PRODUCT: f64 = 1e-2;
+/// The relative dual residual and gap may be this multiple of the tolerance. They are sums over
+/// many terms, and a model of order 1 then stops where Ipopt's test alone would stop it.
+const RELATIVE_ALLOWANCE: f64 = 100.0;
+/// Where the objective vanishes, μ aims this far below what the test needs. That costs no step.
+const AIM_SHARE: f64 = 1e-3;
+/// Above this error in the present scaling, no test can pass, and none is made.
+const WORTH_TESTING: f64 = 1e-2;
+/// A point that is not tested counts as feasible up to this scaled violation.
+const NEARLY_FEASIBLE: f64 = 1e-6;
 /// This many acceptable iterates in a row end the run.
 const ACCEPTABLE_RUN: usize = 15;
-/// Large multipliers ease Ipopt's test of the products, which can leave the objective wrong in its
-/// fourth digit. This many more steps are spent on meeting the test without that.
+/// A test may pass only because large multipliers ease it, or because it forgives rounding. This
+/// many more steps are spent on passing without that.
 const POLISHING_STEPS: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tolerances {
     pub optimal: f64,
     pub acceptable: f64,
+    /// The largest violation in the user's units.
+    pub violation: f64,
+}
+
+impl Tolerances {
+    fn allow_rows(&self, errors: &RowErrors, tolerance: f64) -> bool {
+        errors.relative.max(errors.scaled) <= tolerance && errors.user <= self.violation
+    }
 }
 
 pub(super) struct Stopping {
     pub tolerances: Tolerances,
-    pub divergence: Divergence,
+    pub best: Best,
+    divergence: Divergence,
+    gauge: Gauge,
+    /// The objective's size at the last test, in the user's units.
+    objective_size: f64,
     acceptable_run: usize,
-    /// The best point that met either test, its status and its error.
-    best: Snapshot,
-    standing: Option<(Status, f64)>,
     polished: usize,
 }
 
@@ -39,78 +71,183 @@ impl Stopping {
     pub fn new(layout: &Layout) -> Self {
         Self {
             tolerances: Tolerances::default(),
+            best: Best::new(layout),
             divergence: Divergence::new(layout),
+            gauge: Gauge::new(layout),
+            objective_size: f64::INFINITY,
             acceptable_run: 0,
-            best: Snapshot::new(layout),
-            standing: None,
             polished: 0,
         }
     }
 
-    pub fn begin(&mut self, layout: &Layout, iterate: &Iterate, tolerances: Tolerances) {
-        self.tolerances = tolerances;
-        self.divergence.begin(layout, &iterate.point);
-        self.reset();
+    /// Call at the unscaled start.
+    pub fn take_first_scaling(
+        &mut self,
+        layout: &Layout,
+        sizes: &Sizes,
+        point: &Point,
+        is_scaled: bool,
+    ) {
+        self.gauge.begin(layout, sizes, point, is_scaled);
+        self.divergence.begin(point);
     }
 
     pub fn reset(&mut self) {
-        (self.standing, self.acceptable_run, self.polished) = (None, 0, 0);
+        self.best.reset();
+        (self.objective_size, self.acceptable_run, self.polished) = (f64::INFINITY, 0, 0);
     }
 
-    /// The largest gap · z of an optimum.
+    /// The largest gap · z of an optimum, in the present scaling.
     pub fn largest_product(&self, layout: &Layout) -> f64 {
-        (self.tolerances.optimal).min(OPTIMAL_LIMITS.1 * layout.objective_scale)
+        let tolerance = self.tolerances.optimal;
+        let share = RELATIVE_ALLOWANCE * tolerance / layout.bounds.len().max(1) as f64;
+        let user = (tolerance / self.gauge.first_objective_scale).min(USER_PRODUCT);
+        let relative = Some(share * self.objective_size).filter(|&product| product > 0.0);
+        (layout.objective_scale * user.min(relative.unwrap_or(user))).min(tolerance)
     }
 
-    /// Call once for each iterate.
-    pub fn check(&mut self, form: &mut StandardForm<'_>, iterate: &mut Iterate) -> Option<Ending> {
-        let (point, tolerance) = (&mut iterate.point, self.tolerances.optimal);
-        if max_norm(&point.gradient) == 0.0 && point.is_feasible(form, tolerance) {
+    /// Whether the rows hold as they must at an optimum.
+    pub fn is_feasible(&mut self, layout: &Layout, sizes: &Sizes, point: &Point) -> bool {
+        let errors = self.gauge.measure_rows(layout, sizes, point);
+        (self.tolerances).allow_rows(&errors, self.tolerances.optimal)
+    }
+
+    /// The largest violation beside its row's terms.
+    pub fn row_error(&mut self, layout: &Layout, sizes: &Sizes, point: &Point) -> f64 {
+        self.gauge.measure_rows(layout, sizes, point).relative
+    }
+
+    /// Whether they hold acceptably beside their terms, and whether they do in the user's units.
+    pub fn is_nearly_feasible(
+        &mut self,
+        layout: &Layout,
+        sizes: &Sizes,
+        point: &Point,
+    ) -> (bool, bool) {
+        let (errors, limits) = (
+            self.gauge.measure_rows(layout, sizes, point),
+            &self.tolerances,
+        );
+        (
+            errors.relative <= limits.acceptable.max(limits.optimal),
+            errors.user <= limits.violation,
+        )
+    }
+
+    /// Call once for each iterate, with the last one in `iterate.trial`. It may overwrite `step`.
+    pub fn check(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        sizes: &Sizes,
+        kkt: &mut Kkt,
+        (iterate, step): (&mut Iterate, &mut Step),
+    ) -> Option<Ending> {
+        let point = &mut iterate.point;
+        if max_norm(&point.gradient) == 0.0 && self.is_feasible(form, sizes, point) {
             // As in a system of equations: no multiplier is needed, wherever the estimates are.
             point.y.fill(0.0);
             point.z.fill(0.0);
             iterate.refresh(form);
         }
-        let (error, products) = (iterate.error(0.0), iterate.point.complementarity(0.0));
-        let status = self.grade(form, iterate, error, products);
-        if status == Some(Status::Optimal)
-            && (products <= tolerance || !Safeguard::Polishing.acts())
-        {
-            return Some(Status::Optimal.into());
+        let is_tested = iterate.error(0.0) <= WORTH_TESTING.max(self.tolerances.optimal);
+        let errors = is_tested.then(|| self.measure(form, sizes, kkt, (iterate, step)));
+        let rank = self.rank(form, &iterate.point, errors.as_ref());
+        if let Some(errors) = &errors {
+            self.objective_size = (iterate.point.objective.abs()
+                + AIM_SHARE * errors.objective_size)
+                / form.objective_scale;
+            let is_polished = errors.product <= self.tolerances.optimal
+                && iterate.point.user_violation(form) <= self.tolerances.violation;
+            if matches!(rank, Rank::Optimal(_)) && (is_polished || !Safeguard::Polishing.acts()) {
+                return Some(Status::Optimal.into());
+            }
         }
-        self.acceptable_run = status.map_or(0, |_| self.acceptable_run + 1);
-        let rank = |(status, error): (Status, f64)| (status != Status::Optimal, error);
-        if let Some(status) = status
-            && (self.standing).is_none_or(|best| rank((status, error)) < rank(best))
-        {
-            self.best.take(&iterate.point);
-            self.standing = Some((status, error));
-        }
+        self.best.offer(form, &iterate.point, rank);
+        let is_converged = matches!(rank, Rank::Optimal(_) | Rank::Acceptable(_));
+        self.acceptable_run = if is_converged {
+            self.acceptable_run + 1
+        } else {
+            0
+        };
         self.polished += usize::from(self.has_optimum());
         if self.polished > POLISHING_STEPS || self.acceptable_run >= ACCEPTABLE_RUN {
             return self.fall_back(form, iterate);
         }
-        self.divergence.check(form, &iterate.point)
+        (iterate.last.taken.kind != StepKind::Watchdog).then_some(())?;
+        let feasibility = (rank.is_feasible(), self.best.rank.is_feasible());
+        self.divergence
+            .check(form, iterate, kkt.hessian.values(), feasibility)
     }
 
-    fn grade(
-        &self,
+    fn measure(
+        &mut self,
         layout: &Layout,
-        iterate: &Iterate,
-        error: f64,
-        products: f64,
-    ) -> Option<Status> {
-        let scale = layout.objective_scale;
-        let meets = |tolerance: f64, (user_dual, user_product): (f64, f64)| {
-            error <= tolerance
-                && iterate.point.is_feasible(layout, tolerance)
-                && max_norm(&iterate.dual_residual) <= user_dual * scale
-                && products <= user_product * scale
-        };
-        if meets(self.tolerances.optimal, OPTIMAL_LIMITS) {
-            return Some(Status::Optimal);
+        sizes: &Sizes,
+        kkt: &mut Kkt,
+        (iterate, step): (&Iterate, &mut Step),
+    ) -> Errors {
+        let mut errors = self
+            .gauge
+            .measure(layout, sizes, iterate, kkt.hessian.values());
+        let Tolerances {
+            optimal,
+            acceptable,
+            ..
+        } = self.tolerances;
+        if relative_error(&errors).max(errors.rows.relative) <= optimal.max(acceptable) {
+            errors.remaining = self.gauge.remaining(layout, kkt, iterate, step);
         }
-        meets(self.tolerances.acceptable, ACCEPTABLE_LIMITS).then_some(Status::Acceptable)
+        errors
+    }
+
+    fn rank(&self, layout: &Layout, point: &Point, errors: Option<&Errors>) -> Rank {
+        let (limits, violation) = (&self.tolerances, point.user_violation(layout));
+        if let Some(errors) = errors {
+            let relative = relative_error(errors);
+            let meets = |tolerance: f64| {
+                relative.max(errors.scaled) <= tolerance
+                    && limits.allow_rows(&errors.rows, tolerance)
+            };
+            let error = relative
+                .max(errors.scaled)
+                .max(errors.rows.relative)
+                .max(errors.rows.scaled);
+            if meets(limits.optimal)
+                && errors.user_dual <= USER_DUAL
+                && errors.user_product <= USER_PRODUCT
+            {
+                return Rank::Optimal(error + violation);
+            }
+            // Rounding can keep a point from Ipopt's test for good.
+            let meets_ours = relative.max(errors.rows.relative)
+                <= limits.optimal.min(limits.acceptable)
+                && errors.rows.user <= limits.violation;
+            if meets_ours || (meets(limits.acceptable) && errors.user_product <= ACCEPTABLE_PRODUCT)
+            {
+                return Rank::Acceptable(error);
+            }
+        }
+        match violation <= limits.violation && max_norm(&point.c) <= NEARLY_FEASIBLE {
+            true => Rank::Feasible(point.objective / layout.objective_scale),
+            false => Rank::Infeasible(violation),
+        }
+    }
+
+    /// For when no step helps any more. Rounding can keep a point from Ipopt's test for good, so
+    /// one that passes ours alone is then acceptable.
+    pub fn settle(
+        &mut self,
+        layout: &Layout,
+        sizes: &Sizes,
+        kkt: &mut Kkt,
+        (iterate, step): (&Iterate, &mut Step),
+    ) {
+        let errors = self.measure(layout, sizes, kkt, (iterate, step));
+        let error = relative_error(&errors).max(errors.rows.relative);
+        if error <= self.tolerances.acceptable && errors.rows.user <= self.tolerances.violation {
+            self.best
+                .offer(layout, &iterate.point, Rank::Acceptable(f64::MAX));
+        }
     }
 
     pub fn is_acceptable(&self) -> bool {
@@ -118,7 +255,7 @@ impl Stopping {
     }
 
     pub fn has_optimum(&self) -> bool {
-        matches!(self.standing, Some((Status::Optimal, _)))
+        matches!(self.best.rank, Rank::Optimal(_))
     }
 
     /// Returns to the best point that met either test, if there is one.
@@ -127,9 +264,21 @@ impl Stopping {
         form: &mut StandardForm<'_>,
         iterate: &mut Iterate,
     ) -> Option<Ending> {
-        let (status, _) = self.standing?;
+        let status = match self.best.rank {
+            Rank::Optimal(_) => Status::Optimal,
+            Rank::Acceptable(_) => Status::Acceptable,
+            _ => return None,
+        };
         self.best.put_back(form, iterate);
         self.reset();
         Some(status.into())
     }
+}
+
+fn relative_error(errors: &Errors) -> f64 {
+    errors
+        .relative_dual
+        .max(errors.relative_gap)
+        .max(errors.remaining)
+        / RELATIVE_ALLOWANCE
 }

@@ -139,8 +139,8 @@ impl History {
     }
 }
 
-fn variable_scale(_layout: &Layout, _index: usize) -> f64 {
-    1.0
+fn variable_scale(layout: &Layout, index: usize) -> f64 {
+    layout.scale_of_entry(index)
 }
 
 /// Stores a new value, and returns its change.

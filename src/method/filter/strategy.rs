@@ -1,6 +1,8 @@
 //! Runs the method, and after a failure runs it once more with another strategy.
 
-use super::driver::{Strategy, attempt};
+use std::time::Instant;
+
+use super::attempt::{Attempt, Strategy};
 use super::ending::Ending;
 use super::iterate::Point;
 use super::parts::Parts;
@@ -8,6 +10,7 @@ use super::settings::{BarrierChoice, Settings, Update};
 use super::switches::Safeguard;
 use crate::error::Result;
 use crate::method::entry::Memory;
+use crate::method::lp::linear_certificate;
 use crate::method::monitor::Monitor;
 use crate::method::settings::MethodSettings;
 use crate::method::solution::{Outcome, SOLVED_VIOLATION};
@@ -39,6 +42,7 @@ pub(super) fn solve(
         &layout,
         options.threads,
     )?;
+    parts.kkt.solver.alarm.clone_from(&monitor.alarm);
     let mut form = StandardForm {
         problem,
         data,
@@ -59,20 +63,37 @@ fn run_attempts(
     options: &Options,
     monitor: &mut Monitor<'_>,
 ) -> Outcome {
-    let ending = attempt(form, parts, first, options, monitor);
+    let ending = Attempt::new(form, parts, first, options, monitor).run();
     let mut outcome = describe(form, &parts.iterate.point, ending);
-    let may_differ = match outcome.status {
-        Status::NumericalFailure => true,
-        // Linear constraints have no local minimum of the violation but the global one.
-        Status::Infeasible => has_nonlinear_rows(form),
-        _ => false,
-    };
+    if matches!(
+        outcome.status,
+        Status::NumericalFailure | Status::Infeasible
+    ) && !parts.stopping.best.rank.is_feasible()
+        && let Some(proven) = prove_infeasible(form, &mut outcome, monitor)
+    {
+        (outcome.iterations, outcome.work) = (parts.iterate.number, parts.kkt.solver.work);
+        return Outcome {
+            certificate: Some(proven),
+            ..outcome
+        };
+    }
+    if outcome.status == Status::Infeasible && !has_nonlinear_rows(form) {
+        // For linear constraints, nothing less than a proof will do.
+        (outcome.status, outcome.certificate) = (Status::NumericalFailure, None);
+        outcome.message =
+            Some("the constraints could neither be met nor shown to conflict".to_owned());
+    }
+    let may_differ = matches!(
+        outcome.status,
+        Status::NumericalFailure | Status::Infeasible
+    );
     let has_time = parts.iterate.number < options.max_iterations;
     if may_differ && first.settings.retry && has_time && Safeguard::Retry.acts() {
         let rank = standing(form, &parts.iterate.point);
         let cause = outcome.message.as_deref().unwrap_or_default();
         monitor.note(&format!("{cause}; trying another strategy"));
-        let ending = attempt(form, parts, &second_strategy(first), options, monitor);
+        let second = second_strategy(first, parts.stopping.best.rank.is_feasible());
+        let ending = Attempt::new(form, parts, &second, options, monitor).run();
         let is_limit = matches!(ending.status, Status::IterationLimit | Status::TimeLimit);
         if ending.status.is_converged()
             || matches!(ending.status, Status::Unbounded | Status::Interrupted)
@@ -87,6 +108,26 @@ fn run_attempts(
     outcome
 }
 
+/// Looks for Farkas's proof that the linear rows conflict, which makes the outcome infeasible.
+fn prove_infeasible(
+    form: &mut StandardForm<'_>,
+    outcome: &mut Outcome,
+    monitor: &Monitor<'_>,
+) -> Option<Vec<f64>> {
+    let data = form.data;
+    let inside = |i: usize| data.start[i].clamp(data.x_lower[i], data.x_upper[i]);
+    let start: Vec<f64> = (0..data.n).map(inside).collect();
+    let time_left =
+        (monitor.alarm.deadline).map(|end| end.saturating_duration_since(Instant::now()));
+    let (certificate, x) = linear_certificate(form.problem, data, &start, time_left)?;
+    if outcome.status != Status::Infeasible {
+        (outcome.status, outcome.x) = (Status::Infeasible, x);
+        (outcome.y, outcome.z) = (vec![0.0; data.m], vec![0.0; data.n]);
+    }
+    outcome.message = Some("no point within the bounds meets the linear constraints".to_owned());
+    Some(certificate)
+}
+
 fn has_nonlinear_rows(form: &StandardForm<'_>) -> bool {
     (0..form.rows.len()).any(|row| !form.row_is_linear(row))
 }
@@ -98,20 +139,20 @@ fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: boo
         restores_first: form.rows.len() > form.size()
             && has_nonlinear_rows(form)
             && Safeguard::RestoreFirst.acts(),
-        is_impatient: settings.retry,
+        is_second: false,
         settings,
     }
 }
 
 /// Whether a hard problem is solved depends much on the path, so this one differs in all it can.
-fn second_strategy(first: &Strategy) -> Strategy {
+fn second_strategy(first: &Strategy, was_feasible: bool) -> Strategy {
     let mut second = first.clone();
     second.settings.barrier = match first.settings.barrier {
         BarrierChoice::Adaptive => BarrierChoice::Monotone,
         BarrierChoice::Monotone => BarrierChoice::Adaptive,
     };
-    second.restores_first = !first.restores_first;
-    second.is_impatient = false;
+    second.restores_first = !(first.restores_first || was_feasible);
+    second.is_second = true;
     second.follows_arcs = false;
     second.settings.update = Update::Bfgs;
     second
@@ -130,7 +171,13 @@ fn standing(layout: &Layout, point: &Point) -> (f64, f64) {
 
 fn describe(form: &mut StandardForm<'_>, point: &Point, ending: Ending) -> Outcome {
     let [x, y, z] = form.user_solution(&point.w, &point.y, &point.z);
+    let (ray, certificate) = match ending.status {
+        Status::Unbounded => (ending.evidence, None),
+        _ => (None, ending.evidence),
+    };
     Outcome {
+        ray,
+        certificate,
         status: ending.status,
         message: ending.message,
         x,

@@ -1,0 +1,64 @@
+//! Inequalities such as x y ≤ 0 with x, y ≥ 0 leave no interior, so each step cuts their gaps and
+//! the multipliers μ / gap explode. Such a row is widened by a share of μ, which keeps them bounded
+//! and vanishes at the end (Raghunathan and Biegler, 2005).
+
+use super::super::iterate::Point;
+use super::super::switches::Safeguard;
+use crate::problem::StandardForm;
+
+/// A nonlinear row with the one bound 0 is widened once its multiplier passes this and its gap is below this.
+const LARGE_MULTIPLIER: f64 = 1e3;
+const SMALL_GAP: f64 = 1e-2;
+/// Its multiplier then settles near the inverse of this share.
+const BARRIER_SHARE: f64 = 0.1;
+const TOLERANCE_SHARE: f64 = 1e-3;
+
+#[derive(Default)]
+pub(crate) struct Interior {
+    is_widening: bool,
+}
+
+impl Interior {
+    pub fn reset(&mut self) {
+        self.is_widening = false;
+    }
+
+    /// A widened row must come to hold to its own rounding, so μ must fall further.
+    pub fn share_of_tolerance(&self) -> f64 {
+        if self.is_widening {
+            TOLERANCE_SHARE
+        } else {
+            1.0
+        }
+    }
+
+    /// Call before each step. True if a row's value changed.
+    pub fn widen(&mut self, form: &mut StandardForm<'_>, point: &mut Point, mu: f64) -> bool {
+        let (n, mut has_changed) = (form.variables.len(), false);
+        let first = form
+            .bounds
+            .partition_point(|bound| (bound.index as usize) < n);
+        for k in first..form.bounds.len() {
+            let bound = form.bounds[k];
+            let row = form.slack_rows[bound.index as usize - n] as usize;
+            let before = form.target(row);
+            let is_tight = point.z[k] > LARGE_MULTIPLIER && point.gaps[k] < SMALL_GAP;
+            if bound.alone
+                && (before != 0.0
+                    || (is_tight
+                        && bound.value == 0.0
+                        && !form.row_is_linear(row)
+                        && Safeguard::Widening.acts()))
+            {
+                form.widen(row, -bound.sign * BARRIER_SHARE * mu);
+                point.c[row] += before - form.target(row);
+                has_changed |= before != form.target(row);
+                self.is_widening = true;
+            }
+        }
+        if has_changed {
+            point.measure(&form.bounds);
+        }
+        has_changed
+    }
+}

@@ -1,0 +1,56 @@
+//! Ours: a warm start that learns how far the problem has changed.
+//!
+//! The old solution lies at its bounds with a tiny μ, which is ideal while the same bounds stay
+//! active, and pins the point where they do not. The Newton step shows which it is: it overshoots
+//! a gap or a multiplier by about as much as that must change.
+
+use super::iterate::{Lengths, Point, Step};
+use crate::linalg::vector::larger;
+use crate::problem::{Layout, StandardForm};
+
+/// A step that is cut to less than this is pinned.
+const PINNED: f64 = 0.5;
+/// μ becomes this share of the mean squared overshoot, up to this, if that raises it by this factor.
+const SHARE: f64 = 0.01;
+const LARGEST_BARRIER: f64 = 1.0;
+const LEAST_RISE: f64 = 10.0;
+/// A second centring follows a first that was too timid, and a third would gain nothing.
+pub(super) const MOST_CENTRINGS: usize = 2;
+/// No variable is moved across more than this share of its box.
+const BOX_SHARE: f64 = 0.25;
+
+/// The μ at which a pinned point has room for this step, if it is pinned.
+pub(super) fn needed_barrier(layout: &Layout, point: &Point, step: &Step, tau: f64) -> Option<f64> {
+    let lengths = point.room(&layout.bounds, tau).on_line(step);
+    (lengths.primal.min(lengths.dual) < PINNED).then_some(())?;
+    let overshoots = layout.bounds.iter().enumerate().map(|(k, bound)| {
+        larger(
+            -point.gaps[k] - bound.change(&step.w),
+            -point.z[k] - step.z[k],
+        )
+        .max(0.0)
+    });
+    let squares = overshoots.map(|size| size * size).sum::<f64>() / layout.bounds.len() as f64;
+    let mu = (SHARE * squares).min(LARGEST_BARRIER);
+    (mu > LEAST_RISE * point.mean_complementarity()).then_some(mu)
+}
+
+/// Writes to `trial` a point near this one at which each gap · z is at least μ. Of each pair the
+/// smaller rises. False if something is undefined there. `way` is work space.
+pub(super) fn centre(
+    form: &mut StandardForm<'_>,
+    point: &Point,
+    trial: &mut Point,
+    way: &mut Step,
+    mu: f64,
+) -> bool {
+    way.clear();
+    for (k, bound) in form.bounds.iter().enumerate() {
+        let (gap, z, index) = (point.gaps[k], point.z[k], bound.index as usize);
+        let widest = BOX_SHARE * (form.upper[index] - form.lower[index]);
+        let new_gap = (mu / z.max(mu.sqrt())).min(widest).max(gap);
+        way.w[index] += bound.sign * (new_gap - gap);
+        way.z[k] = (mu / new_gap - z).max(0.0);
+    }
+    trial.move_from(form, point, Lengths::both(1.0), way) && trial.differentiate(form)
+}
