@@ -14,11 +14,11 @@ pub(crate) type Pattern = Vec<(usize, usize)>;
 pub(crate) struct Caller {
     functions: Functions,
     pub user_data: UserData,
-    /// The point and the multipliers of the last call, or nothing.
-    x: Vec<f64>,
+    /// The point and the multipliers that a callback saw last, or nothing.
+    seen: Vec<f64>,
     lambda: Vec<f64>,
-    /// Whether no callback has seen that point yet.
-    is_new: bool,
+    /// The point that the solver asked about last.
+    x: Vec<f64>,
     /// f there, and whether `g` is that of this point too. NaN stands for a failure.
     f: Option<f64>,
     g: Vec<f64>,
@@ -35,7 +35,7 @@ impl Caller {
             user_data: null_mut(),
             x: Vec::new(),
             lambda: Vec::new(),
-            is_new: true,
+            seen: Vec::new(),
             f: None,
             g: vec![0.0; functions.m as usize],
             has_g: false,
@@ -48,18 +48,19 @@ impl Caller {
     pub fn begin(&mut self, user_data: UserData) {
         (self.user_data, self.failure) = (user_data, None);
         self.x.clear();
+        self.seen.clear();
         self.lambda.clear();
     }
 
     fn move_to(&mut self, x: &[f64]) {
         if replace(&mut self.x, x) {
-            (self.is_new, self.f, self.has_g) = (true, None, false);
+            (self.f, self.has_g) = (None, false);
         }
     }
 
     /// The first three arguments of each callback.
     fn point(&mut self) -> (c_int, *mut f64, Truth) {
-        let is_new = std::mem::take(&mut self.is_new);
+        let is_new = replace(&mut self.seen, &self.x);
         (self.functions.n, self.x.as_mut_ptr(), is_new.into())
     }
 
