@@ -245,7 +245,7 @@ class Models(unittest.TestCase):
     def test_an_undefined_constraint_is_named(self) -> None:
         m = new_model()
         m.x = pyo.Var(initialize=-1)
-        m.balance = pyo.Constraint(expr=pyo.log(m.x) == 1)
+        m.balance = pyo.Constraint(expr=pyo.log(-1 - m.x**2) == 1)
         results = run(m, load=False)
         self.assertEqual(results.solver.status, pyo.SolverStatus.error)
         self.assertIn("constraint balance", results.solver.message)
