@@ -20,6 +20,9 @@ const SLOPE_SHARE: f64 = 1e-3;
 const CURVATURE_SHARE: f64 = 1e-6;
 /// A gain below this share of the latter is rounding error.
 const NOISE_SHARE: f64 = 1e-12;
+/// Dependent rows allow multipliers of any size, whose terms cancel and would hide the objective's
+/// slope. So terms count only up to this multiple of that slope.
+const LARGEST_TERMS: f64 = 1e4;
 /// A step falls short of the truth if the curvature has fallen since the matrix was made, as it does
 /// toward a flat minimum, and far short if the matrix was shifted.
 const STALE_CAUTION: f64 = 10.0;
@@ -228,7 +231,8 @@ impl Gauge {
                     0.0,
                 ),
             };
-            let beside = self.terms[k] + bend + size / reach;
+            let of_objective = point.gradient[k].abs() + size / reach;
+            let beside = self.terms[k].min(LARGEST_TERMS * of_objective) + bend + size / reach;
             errors.relative_dual = larger(errors.relative_dual, residual.abs() / beside);
         }
     }
