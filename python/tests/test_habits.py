@@ -118,6 +118,8 @@ def test_another_thread_runs_during_a_solve_and_ctrl_c_ends_it():
             time.sleep(0.001)
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     thread = threading.Thread(target=interrupt, daemon=True)
     thread.start()
     deadline = time.monotonic() + ENDLESS["time_limit"]
