@@ -56,6 +56,37 @@ fn options_of_each_type_and_limits_pass_through() {
 }
 
 #[test]
+fn it_evaluates_a_constant_hessian_once() {
+    let Some(user) = user() else { return };
+    user.write(
+        "bowl.qps",
+        "NAME\nROWS\n N o\n G r\nCOLUMNS\n x o -2 r 1\nRHS\n b r 3\nQUADOBJ\n x x 1\nENDATA\n",
+    );
+    let result = user.json("bowl.qps --method ipopt --json");
+    assert_near(&result["objective"], -1.5, 1e-6);
+    assert!(result["iterations"].as_u64() > Some(2));
+    assert_eq!(result["hessian_evaluations"], 1);
+}
+
+#[test]
+fn it_takes_the_multipliers_of_a_warm_start() {
+    let Some(_) = user() else { return };
+    let mut loading = arcnlp::LoadOptions::default();
+    loading.backend = arcnlp::Backend::Native;
+    let mut model = arcnlp::load("HS71", &loading).unwrap();
+    let mut options = arcnlp::Options::default();
+    options.method = arcnlp::Method::Ipopt;
+    let cold = arcnlp::solve(&mut model, &options).unwrap();
+    options.warm_start(&cold).max_iterations = 0;
+    let start = arcnlp::solve(&mut model, &options).unwrap();
+    let (given, taken) = ([cold.y, cold.z].concat(), [start.y, start.z].concat());
+    for (given, taken) in given.iter().zip(&taken) {
+        // Ipopt keeps each bound's multiplier at least 1e-3.
+        assert!((given - taken).abs() <= 2e-3, "{given} {taken}");
+    }
+}
+
+#[test]
 fn a_batch_agrees_with_the_reference_run() {
     let (Some(user), Some(data)) = (user(), common::test_data()) else {
         return;

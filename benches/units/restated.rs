@@ -90,6 +90,10 @@ impl Problem for Restated<'_> {
         self.problem.constraint_is_linear(index)
     }
 
+    fn objective_is_quadratic(&self) -> bool {
+        self.problem.objective_is_quadratic()
+    }
+
     fn objective(&mut self, u: &[f64]) -> f64 {
         self.units.objective * self.problem.objective(&times(u, &self.units.variable))
     }

@@ -196,6 +196,10 @@ impl Problem for View<'_> {
         self.is_linear.get(index) == Some(&true) || self.inner.constraint_is_linear(index)
     }
 
+    fn objective_is_quadratic(&self) -> bool {
+        self.inner.objective_is_quadratic()
+    }
+
     fn objective_scaling(&self) -> Option<f64> {
         let own = self.inner.objective_scaling().filter(|_| self.uses_factors);
         let given = Some(self.objective_factor.abs()).filter(|&size| size != 1.0 && size != 0.0);

@@ -148,6 +148,10 @@ impl Problem for Metered<'_> {
         self.inner.constraint_is_linear(index)
     }
 
+    fn objective_is_quadratic(&self) -> bool {
+        self.inner.objective_is_quadratic()
+    }
+
     fn objective_scaling(&self) -> Option<f64> {
         self.inner.objective_scaling()
     }

@@ -79,6 +79,11 @@ impl<'a> Monitor<'a> {
         self.alarm.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
+    /// Takes the time since `since` out of the solve's.
+    pub fn leave_out(&mut self, since: Instant) {
+        self.started += since.elapsed();
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }

@@ -103,6 +103,12 @@ pub trait Problem {
         false
     }
 
+    /// Whether f is known to be a polynomial of degree 2 at most. If the constraints are all linear
+    /// too, the derivatives need only one evaluation. `false` is always safe.
+    fn objective_is_quadratic(&self) -> bool {
+        false
+    }
+
     /// A positive factor that brings the objective to a size near 1, if the model knows one.
     fn objective_scaling(&self) -> Option<f64> {
         None

@@ -68,6 +68,11 @@ impl Structure {
         self.hessian.is_empty()
     }
 
+    /// Whether the problem declares linear constraints and a constant Hessian.
+    pub fn is_quadratic_program(&self, problem: &dyn Problem) -> bool {
+        (0..self.m).all(|row| problem.constraint_is_linear(row)) && problem.objective_is_quadratic()
+    }
+
     /// Says which pair of bounds no value can satisfy, if any.
     pub fn crossed_bounds(&self, problem: &dyn Problem) -> Option<String> {
         let crossed = |lower: &[f64], upper: &[f64]| {

@@ -133,6 +133,10 @@ impl Problem for Model {
         self.problem.constraint_is_linear(index)
     }
 
+    fn objective_is_quadratic(&self) -> bool {
+        self.problem.objective_is_quadratic()
+    }
+
     fn objective_scaling(&self) -> Option<f64> {
         self.problem.objective_scaling()
     }

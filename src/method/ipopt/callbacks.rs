@@ -20,7 +20,7 @@ pub(super) struct Exchange<'a, 'b> {
     pub monitor: &'a mut Monitor<'b>,
     /// Ipopt tests its own limits after convergence, so they are left to it where it has them.
     pub keeps_time: bool,
-    /// The last point at which a first derivative was taken, which is the current iterate.
+    /// The last point at which c or a first derivative was taken, which is the current iterate.
     pub x: Vec<f64>,
     pub iterations: usize,
     pub stopped: Option<Status>,
@@ -111,7 +111,8 @@ pub(super) unsafe extern "C" fn constraints(
     // SAFETY: Ipopt's contract.
     unsafe {
         enter(user, |exchange| {
-            exchange.problem.constraints(input(x, n), output(values, m));
+            exchange.x.copy_from_slice(input(x, n));
+            exchange.problem.constraints(&exchange.x, output(values, m));
             true
         })
     }

@@ -229,6 +229,11 @@ impl Problem for Completed<'_> {
         self.first.problem.constraint_is_linear(index)
     }
 
+    fn objective_is_quadratic(&self) -> bool {
+        let is_exact = matches!(self.source, Source::Own) && !self.first.is_approximate();
+        is_exact && self.first.problem.objective_is_quadratic()
+    }
+
     fn objective_scaling(&self) -> Option<f64> {
         self.first.problem.objective_scaling()
     }

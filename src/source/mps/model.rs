@@ -130,6 +130,10 @@ impl Problem for QuadraticProgram {
         true
     }
 
+    fn objective_is_quadratic(&self) -> bool {
+        true
+    }
+
     fn variable_name(&self, index: usize) -> Option<String> {
         self.column_names.get(index)
     }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::function::{Binary, Unary};
 use super::gradients::Gradients;
 use super::hessian::Hessian;
 use super::imported::Call;
 use super::reader::{Content, Data};
 use super::recorder;
-use super::tape::Tape;
+use super::tape::{Step, Tape};
 use crate::problem::Problem;
 
 /// What is known at the tape's point.
@@ -154,6 +155,17 @@ impl Problem for NlProblem {
 
     fn constraint_is_linear(&self, index: usize) -> bool {
         self.gradients.is_linear[self.tape.first_function + index]
+    }
+
+    fn objective_is_quadratic(&self) -> bool {
+        let (tape, is_linear) = (&self.tape, &self.gradients.is_linear);
+        (tape.steps.iter().enumerate()).all(|(index, step)| match step {
+            Step::Sum => true,
+            Step::Unary(Unary::Square) | Step::Binary(Binary::Product) => {
+                (tape.operands[tape.edges(index)].iter()).all(|&u| is_linear[u as usize])
+            }
+            _ => false,
+        })
     }
 
     fn objective_scaling(&self) -> Option<f64> {

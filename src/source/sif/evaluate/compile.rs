@@ -50,6 +50,10 @@ impl SifProblem {
             }
         }
         let all_linear = linear.iter().all(|&row| row) && data.quadratic.is_empty();
+        let is_quadratic = elements.iter().all(|kernel| kernel.quadratic)
+            && groups.iter().all(|GroupKernel { kernel, rows: own, .. }| {
+                kernel.linear || kernel.quadratic && own.iter().all(|&row| rows.linear[row as usize])
+            });
         let functions = Functions {
             n,
             m,
@@ -66,6 +70,7 @@ impl SifProblem {
             hessian: hessian.map_err(past_limit)?,
             functions,
             linear,
+            is_quadratic,
             lower: data.lower,
             upper: data.upper,
             start: data.start,

@@ -50,6 +50,8 @@ pub(super) enum Place {
 pub(super) struct Kernel {
     pub count: usize,
     pub linear: bool,
+    /// Of degree 2 at most.
+    pub quadratic: bool,
     pub value: Output,
     pub gradient: Vec<(usize, Output)>,
     /// Never in `Place::Variable`.
@@ -105,6 +107,7 @@ impl Kernel {
         let kernel = Self {
             count,
             linear: function.is_linear(),
+            quadratic: function.is_quadratic(),
             value,
             gradient,
             hessian,

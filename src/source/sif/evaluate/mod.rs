@@ -31,6 +31,8 @@ pub(crate) struct SifProblem {
     hessian: Hessian,
     /// By row.
     linear: Vec<bool>,
+    /// Whether no function has a degree above 2.
+    is_quadratic: bool,
     lower: Vec<f64>,
     upper: Vec<f64>,
     start: Vec<f64>,
@@ -227,6 +229,10 @@ impl Problem for SifProblem {
 
     fn constraint_is_linear(&self, index: usize) -> bool {
         index < self.functions.m && self.linear[index]
+    }
+
+    fn objective_is_quadratic(&self) -> bool {
+        self.is_quadratic
     }
 
     fn variable_name(&self, index: usize) -> Option<String> {

@@ -30,6 +30,13 @@ impl Function {
             && self.gradient.iter().all(fixed)
             && self.hessian.is_empty()
     }
+
+    pub fn is_quadratic(&self) -> bool {
+        let degree = |id: Id| self.graph.degree(id);
+        degree(self.value) <= Degree::Quadratic
+            && self.gradient.iter().all(|&(_, id)| degree(id) <= Degree::Affine)
+            && self.hessian.iter().all(|&(_, id)| degree(id) == Degree::Fixed)
+    }
 }
 
 impl Library {

@@ -36,6 +36,7 @@ impl Node {
 pub(in crate::source::sif) enum Degree {
     Fixed,
     Affine,
+    Quadratic,
     Nonlinear,
 }
 
@@ -79,6 +80,7 @@ impl Graph {
                 (Node::Binary(Binary::Multiply, a, b), Some(degree)) if fixed(a) || fixed(b) => {
                     degree
                 }
+                (Node::Binary(Binary::Multiply, ..), Some(Degree::Affine)) => Degree::Quadratic,
                 (Node::Binary(Binary::Divide, _, b), Some(degree)) if fixed(b) => degree,
                 _ => Degree::Nonlinear,
             };
