@@ -1,94 +1,17 @@
 //! A problem as sums of small terms, differentiated twice by arithmetic on truncated series.
 
+#[path = "../peers/jet.rs"]
+mod jet;
+
 use std::array::from_fn;
-use std::ops::{Add, Mul, Sub};
 
 use arcnlp::Problem;
+use jet::lower_triangle;
 
 /// The variables of one term.
 const WIDTH: usize = 4;
 
-/// A value with its gradient and Hessian.
-#[derive(Clone, Copy)]
-pub struct Jet(f64, [f64; WIDTH], [[f64; WIDTH]; WIDTH]);
-
-impl Jet {
-    fn variable(value: f64, place: usize) -> Self {
-        Self(
-            value,
-            from_fn(|i| f64::from(i == place)),
-            [[0.0; WIDTH]; WIDTH],
-        )
-    }
-
-    fn chain(self, value: f64, slope: f64, bend: f64) -> Self {
-        let second = |i: usize, k: usize| slope * self.2[i][k] + bend * self.1[i] * self.1[k];
-        Self(
-            value,
-            self.1.map(|g| slope * g),
-            from_fn(|i| from_fn(|k| second(i, k))),
-        )
-    }
-
-    pub fn sin(self) -> Self {
-        self.chain(self.0.sin(), self.0.cos(), -self.0.sin())
-    }
-
-    pub fn cos(self) -> Self {
-        self.chain(self.0.cos(), -self.0.sin(), -self.0.cos())
-    }
-
-    pub fn plus(self, constant: f64) -> Self {
-        Self(self.0 + constant, self.1, self.2)
-    }
-}
-
-impl Add for Jet {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        let second = from_fn(|i| from_fn(|k| self.2[i][k] + other.2[i][k]));
-        Self(
-            self.0 + other.0,
-            from_fn(|i| self.1[i] + other.1[i]),
-            second,
-        )
-    }
-}
-
-impl Sub for Jet {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        self + other * -1.0
-    }
-}
-
-impl Mul<f64> for Jet {
-    type Output = Self;
-
-    fn mul(self, factor: f64) -> Self {
-        self.chain(factor * self.0, factor, 0.0)
-    }
-}
-
-impl Mul for Jet {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        let mut product = self * other.0 + other * self.0;
-        product.0 = self.0 * other.0;
-        for (i, k) in lower_triangle(WIDTH) {
-            product.2[i][k] += self.1[i] * other.1[k] + self.1[k] * other.1[i];
-            product.2[k][i] = product.2[i][k];
-        }
-        product
-    }
-}
-
-fn lower_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..size).flat_map(|i| (0..=i).map(move |k| (i, k)))
-}
+pub type Jet = jet::Jet<WIDTH>;
 
 struct Term {
     /// `None` is the objective.
