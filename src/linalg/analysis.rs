@@ -1,11 +1,14 @@
 //! All that a factorisation needs to know from the pattern alone.
 
+use std::ops::Range;
+
 use super::NONE;
 use super::assembly_tree::AssemblyTree;
 use super::elimination_tree::EliminationTree;
 use super::graph::{Graph, span};
 use super::matrix::Matrix;
 use super::ordering::{minimum_degree, nested_dissection};
+use super::small_front::SMALL_SIZE;
 
 /// Up to this order, finding and following the sparsity costs more than it saves.
 const DENSE_ORDER: usize = 24;
@@ -23,8 +26,6 @@ pub(super) struct Analysis {
     /// The place of each matrix entry's row in its front, likewise.
     pub entry_places: Vec<u32>,
     pub child_counts: Vec<u32>,
-    /// Multiply-adds of a factorisation that delays no pivot.
-    pub operations: f64,
 }
 
 impl Analysis {
@@ -38,7 +39,6 @@ impl Analysis {
             places_in_parent: Vec::new(),
             entry_places: vec![0; matrix.rows.len()],
             child_counts: vec![0; fronts],
-            operations: 0.0,
             tree,
         };
         let (mut seen_by, mut places) = (vec![NONE; order], vec![0; order]);
@@ -48,8 +48,6 @@ impl Analysis {
             analysis.collect_border(front, &waiting[children..], &matrix, &mut seen_by);
             analysis.record_places(front, &waiting[children..], &matrix, &mut places);
             waiting.truncate(children);
-            let pivots = span(&analysis.tree.starts, front).len();
-            analysis.operations += front_operations(pivots + analysis.border(front).len(), pivots);
             let parent = analysis.tree.parents[front];
             if parent != NONE {
                 analysis.child_counts[parent as usize] += 1;
@@ -61,6 +59,26 @@ impl Analysis {
 
     pub fn border(&self, front: usize) -> &[u32] {
         &self.borders[span(&self.border_starts, front)]
+    }
+
+    /// The columns of some fronts, and the entries of L that the small ones have without pivoting.
+    pub fn sparse_extent(&self, fronts: Range<usize>) -> (usize, usize) {
+        let columns = self.tree.starts[fronts.end] - self.tree.starts[fronts.start];
+        let entries = fronts
+            .filter(|&front| self.size(front) <= SMALL_SIZE)
+            .map(|front| self.tree.tallies[front].entries as usize);
+        (columns as usize, entries.sum())
+    }
+
+    /// Multiply-adds of a factorisation that delays no pivot, if no front held a zero.
+    pub fn operations(&self) -> f64 {
+        let of_front =
+            |front| front_operations(self.size(front), span(&self.tree.starts, front).len());
+        (0..self.child_counts.len()).map(of_front).sum::<usize>() as f64
+    }
+
+    fn size(&self, front: usize) -> usize {
+        span(&self.tree.starts, front).len() + self.border(front).len()
     }
 
     fn collect_border(
@@ -116,8 +134,8 @@ impl Analysis {
 }
 
 /// Multiply-adds that eliminate some columns of a dense front.
-pub(super) fn front_operations(size: usize, pivots: usize) -> f64 {
-    ((size as f64).powi(3) - ((size - pivots) as f64).powi(3)) / 6.0
+pub(super) fn front_operations(size: usize, pivots: usize) -> usize {
+    (((size as f64).powi(3) - ((size - pivots) as f64).powi(3)) / 6.0) as usize
 }
 
 fn choose_tree(order: usize, entries: &[(u32, u32)]) -> AssemblyTree {

@@ -3,6 +3,11 @@
 use super::NONE;
 use super::elimination_tree::{EliminationTree, postorder, representative};
 use super::graph::{advance, bucket_starts, inverse};
+use super::small_front::SMALL_SIZE;
+
+/// Merging stops well short of a small front's capacity. That leaves room for delayed pivots, and
+/// limits the fill of those that are taken out of turn.
+const MERGED_SIZE: u32 = SMALL_SIZE as u32 / 2;
 
 /// Fronts in postorder. Each eliminates a range of consecutive columns.
 pub(super) struct AssemblyTree {
@@ -11,6 +16,20 @@ pub(super) struct AssemblyTree {
     /// The first column of each front, then the order of the matrix.
     pub starts: Vec<u32>,
     pub parents: Vec<u32>,
+    pub tallies: Vec<Tally>,
+}
+
+/// Columns that are eliminated together.
+#[derive(Clone, Copy)]
+pub(super) struct Tally {
+    pivots: u32,
+    border: u32,
+    /// Their entries of L below the diagonal, as far as a small front can hold them.
+    pub entries: u32,
+    /// What they cost one by one in a small front.
+    sparse_cost: f32,
+    /// Roughly the nanoseconds that their front takes in one factorisation and its few solves.
+    pub cost: f32,
 }
 
 impl AssemblyTree {
@@ -20,6 +39,12 @@ impl AssemblyTree {
             sequence: (0..order as u32).collect(),
             starts: vec![0, order as u32],
             parents: vec![NONE],
+            tallies: vec![Tally::new(
+                order as u32,
+                0,
+                (order.min(SMALL_SIZE).pow(2) / 2) as u32,
+                0.0,
+            )],
         }
     }
 
@@ -27,32 +52,30 @@ impl AssemblyTree {
     pub fn amalgamate(tree: &EliminationTree) -> Self {
         let order = tree.parents.len();
         let mut merged_into: Vec<u32> = (0..order as u32).collect();
-        let mut pivots = vec![1_u32; order];
-        let mut borders: Vec<u32> = tree.lengths.iter().map(|length| length - 1).collect();
-        let mut last_child = vec![NONE; order];
+        let mut tallies: Vec<_> = tree
+            .lengths
+            .iter()
+            .map(|length| Tally::column(length - 1))
+            .collect();
+        // The roots count as children of one more column.
+        let mut last_child = vec![NONE; order + 1];
         for (child, &parent) in tree.parents.iter().enumerate() {
-            if parent == NONE {
+            let (above, own) = (order.min(parent as usize), tallies[child]);
+            if let Some(merged) = tallies
+                .get(above)
+                .and_then(|other| own.merge(other, other.border))
+            {
+                (merged_into[child], tallies[above]) = (parent, merged);
                 continue;
             }
-            let above = parent as usize;
-            let gain = |other: usize, border: u32| {
-                front_cost(pivots[child], borders[child])
-                    + front_cost(pivots[other], borders[other])
-                    - front_cost(pivots[child] + pivots[other], border)
-            };
-            let sibling = last_child[above] as usize;
-            // Both borders hold the parent, and lie within its column.
-            let union = || tree.lengths[above].min(borders[child] + borders[sibling] - 1);
-            if gain(above, borders[above]) >= 0.0 {
-                merged_into[child] = parent;
-                pivots[above] += pivots[child];
-                continue;
-            } else if last_child[above] != NONE && gain(sibling, union()) >= 0.0 {
-                merged_into[sibling] = child as u32;
-                borders[child] = union();
-                pivots[child] += pivots[sibling];
+            let sibling = std::mem::replace(&mut last_child[above], child as u32) as usize;
+            if let Some(other) = tallies.get(sibling) {
+                // Both borders hold the parent, and lie within its column.
+                let within = |&length: &u32| length.min(own.border + other.border - 1);
+                if let Some(merged) = own.merge(other, tree.lengths.get(above).map_or(0, within)) {
+                    (merged_into[sibling], tallies[child]) = (child as u32, merged);
+                }
             }
-            last_child[above] = child as u32;
         }
         let mut fronts = vec![NONE; order];
         let tops: Vec<usize> = (0..order)
@@ -85,6 +108,10 @@ impl AssemblyTree {
             sequence,
             starts,
             parents,
+            tallies: visits
+                .iter()
+                .map(|&front| tallies[tops[front as usize]])
+                .collect(),
         }
     }
 }
@@ -97,13 +124,40 @@ fn look_up(table: &[u32], index: u32) -> u32 {
     }
 }
 
-/// Roughly the nanoseconds that a front costs in one factorisation and its few solves. The fixed
-/// part is understated, because merging one column at a time goes on until the marginal cost
-/// meets it, far past the best mean cost.
-fn front_cost(pivots: u32, border: u32) -> f64 {
-    let (pivots, border) = (f64::from(pivots), f64::from(border));
-    let stored = pivots * (0.5 * pivots + border);
-    let passed_on = 0.5 * border * border;
-    let operations = pivots * (passed_on + 0.5 * pivots * border + pivots * pivots / 6.0);
-    20.0 + 2.0 * border + 3.0 * stored + passed_on + 0.05 * operations
+impl Tally {
+    fn column(length: u32) -> Self {
+        let size = length as f32;
+        Self::new(1, length, length, 12.0 + size * (4.0 + 0.07 * size))
+    }
+
+    /// The fixed part of a dense front's cost is understated, because merging one column at a time
+    /// goes on until the marginal cost meets it, far past the best mean cost.
+    fn new(pivots: u32, border: u32, entries: u32, sparse_cost: f32) -> Self {
+        let (columns, rows) = (pivots as f32, border as f32);
+        let passed_on = 0.5 * rows * rows;
+        let stored = columns * (0.5 * columns + rows);
+        let operations = columns * (passed_on + 0.5 * columns * rows + columns * columns / 6.0);
+        let cost = 100.0
+            + 6.0 * rows
+            + 2.0 * passed_on
+            + match pivots + border <= MERGED_SIZE {
+                true => sparse_cost,
+                false => 6.0 * stored + 0.1 * operations,
+            };
+        Self {
+            pivots,
+            border,
+            entries,
+            sparse_cost,
+            cost,
+        }
+    }
+
+    /// The two as one front with this border, unless that costs more.
+    fn merge(&self, other: &Self, border: u32) -> Option<Self> {
+        let entries = self.entries.saturating_add(other.entries);
+        let sparse_cost = self.sparse_cost + other.sparse_cost;
+        let merged = Self::new(self.pivots + other.pivots, border, entries, sparse_cost);
+        (merged.cost <= self.cost + other.cost).then_some(merged)
+    }
 }

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::kernels::{Block, subtract_product, subtract_transposed_product};
+use super::small_front::SMALL_SIZE;
 use super::vector::add_scaled;
 
 /// Columns of a triangular solve that are applied to the rows below in one product.
 const SOLVE_BLOCK: usize = 8;
-/// A front with at most this many rows is stored as sparse columns.
-const SPARSE_SIZE: usize = 32;
+/// A dense front with at most this many pivots is stored as sparse columns.
+const SPARSE_COUNT: usize = 2;
 
 /// The signs of a matrix's eigenvalues. The others are positive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,109 +47,216 @@ struct DenseFront {
     panel_start: usize,
 }
 
-/// L and D in the order of elimination. Large fronts stay dense for vector kernels. Small ones
-/// become sparse columns, which sheds their zeros and the cost of a visit to each front.
+/// A pivot and the length of its sparse column of L.
+#[derive(Clone, Copy)]
+struct Column {
+    row: u32,
+    length: u32,
+    /// 0 for a zero pivot, and 1 in a 2×2 block.
+    inverse: f64,
+}
+
+/// L and D of consecutive fronts, in the order of elimination.
 #[derive(Default)]
-pub(super) struct Factors {
-    /// The matrix rows of each front, pivots first.
-    pub rows: Vec<u32>,
+pub(super) struct Piece {
     /// The dense fronts fill the first `stored` values, and the front at work follows them.
     pub panels: Vec<f64>,
     pub stored: usize,
-    pub pivots: Vec<Pivot>,
     pub inertia: Inertia,
-    /// Multiply-adds that the factorisation took.
-    pub operations: f64,
+    /// Multiply-adds so far, and the most that a dense front was about to bring them to.
+    pub operations: usize,
+    pub most_operations: usize,
     dense: Vec<DenseFront>,
-    /// The matrix row of each pivot, and the length of its sparse column.
-    columns: Vec<(u32, u32)>,
+    /// The matrix rows of each dense front, pivots first.
+    rows: Vec<u32>,
+    columns: Vec<Column>,
+    /// The rows and the inverse of each 2×2 block.
+    pairs: Vec<([u32; 2], [f64; 3])>,
     /// The sparse columns fill the first `sparse_count` entries.
     sparse_rows: Vec<u32>,
     sparse_values: Vec<f64>,
     sparse_count: usize,
 }
 
+#[derive(Default)]
+pub(super) struct Factors {
+    pub pieces: Vec<Piece>,
+    pub inertia: Inertia,
+    /// Multiply-adds that the factorisation took.
+    pub operations: usize,
+}
+
 impl Factors {
     pub fn clear(&mut self) {
-        self.rows.clear();
-        self.pivots.clear();
-        self.dense.clear();
-        self.columns.clear();
-        (self.stored, self.sparse_count) = (0, 0);
-        (self.inertia, self.operations) = (Inertia::default(), 0.0);
+        self.pieces.iter_mut().for_each(Piece::clear);
+        (self.inertia, self.operations) = (Inertia::default(), 0);
     }
 
     /// The stored entries of L.
     pub fn entries(&self) -> usize {
-        self.stored + self.sparse_count
+        self.pieces
+            .iter()
+            .map(|piece| piece.stored + piece.sparse_count)
+            .sum()
     }
 
     /// The matrix rows whose pivot is zero.
     pub fn zero_pivots(&self) -> impl Iterator<Item = usize> {
-        // The second row of a 2×2 block may hold zeros too.
-        let is_zero = |&index: &usize| {
-            let pivot = self.pivots[index];
-            pivot.value == 0.0
-                && pivot.coupling == 0.0
-                && (index == 0 || self.pivots[index - 1].coupling == 0.0)
-        };
-        (0..self.pivots.len())
-            .filter(is_zero)
-            .map(|index| self.columns[index].0 as usize)
-    }
-
-    /// Keeps the first `count` columns of the front at work, whose rows are the last listed.
-    #[inline]
-    pub fn keep_front(&mut self, size: usize, count: usize) {
-        let (first_pivot, rows_start) = (self.columns.len(), self.rows.len() - size);
-        let rows = &self.rows[rows_start..];
-        self.pivots.truncate(first_pivot + count);
-        if size > SPARSE_SIZE && count > 2 {
-            self.dense.push(DenseFront {
-                size,
-                count,
-                first_pivot,
-                rows_start,
-                panel_start: self.stored,
-            });
-            self.columns
-                .extend(rows[..count].iter().map(|&row| (row, 0)));
-            self.stored += size * count;
-            return;
-        }
-        let room = self.sparse_count + size * count;
-        if self.sparse_rows.len() < room {
-            self.sparse_rows.resize(room, 0);
-            self.sparse_values.resize(room, 0.0);
-        }
-        let mut next = self.sparse_count;
-        for (column, &pivot_row) in rows[..count].iter().enumerate() {
-            let (first, values) = (
-                next,
-                &self.panels[self.stored + column * size..][column + 1..size],
-            );
-            for (&row, &value) in rows[column + 1..].iter().zip(values) {
-                (self.sparse_rows[next], self.sparse_values[next]) = (row, value);
-                next += usize::from(value != 0.0);
-            }
-            self.columns.push((pivot_row, (next - first) as u32));
-        }
-        self.sparse_count = next;
+        let columns = self.pieces.iter().flat_map(|piece| &piece.columns);
+        columns
+            .filter(|column| column.inverse == 0.0)
+            .map(|column| column.row as usize)
     }
 
     /// x ← L⁻ᵀ D⁻¹ L⁻¹ x. `local` holds at least the rows of the largest front.
     pub fn solve(&self, x: &mut [f64], local: &mut [f64]) {
+        self.pieces.iter().for_each(|piece| piece.forward(x, local));
+        self.pieces
+            .iter()
+            .rev()
+            .for_each(|piece| piece.backward(x, local));
+    }
+}
+
+impl Piece {
+    /// Reserves twice the predicted sparse entries, since pivoting changes their number from one
+    /// factorisation to the next. What is never touched takes no memory.
+    pub fn with_capacity(columns: usize, entries: usize) -> Self {
+        let room = 2 * entries + columns.min(SMALL_SIZE).pow(2);
+        Self {
+            columns: Vec::with_capacity(columns),
+            pairs: Vec::with_capacity(columns / 2),
+            sparse_rows: Vec::with_capacity(room),
+            sparse_values: Vec::with_capacity(room),
+            ..Self::default()
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.rows.clear();
+        self.dense.clear();
+        self.columns.clear();
+        self.pairs.clear();
+        (self.stored, self.sparse_count) = (0, 0);
+        (self.inertia, self.operations, self.most_operations) = (Inertia::default(), 0, 0);
+    }
+
+    /// Must come before sparse columns with this many entries are pushed.
+    #[inline(always)]
+    pub fn make_room(&mut self, entries: usize) {
+        let room = self.sparse_count + entries;
+        if self.sparse_rows.len() < room {
+            self.sparse_rows.resize(room, 0);
+            self.sparse_values.resize(room, 0.0);
+        }
+    }
+
+    /// Adds a pivot, and returns the rows and values of its column for the caller to fill.
+    #[inline(always)]
+    pub fn push_column(
+        &mut self,
+        row: u32,
+        inverse: f64,
+        length: usize,
+    ) -> (&mut [u32], &mut [f64]) {
+        let start = self.sparse_count;
+        self.sparse_count += length;
+        self.columns.push(Column {
+            row,
+            length: length as u32,
+            inverse,
+        });
+        (
+            &mut self.sparse_rows[start..][..length],
+            &mut self.sparse_values[start..][..length],
+        )
+    }
+
+    /// Adds a pivot with those entries of its column that are not zero.
+    #[inline(always)]
+    pub fn push_nonzeros<'a>(
+        &mut self,
+        row: u32,
+        inverse: f64,
+        entries: impl Iterator<Item = (u32, &'a f64)>,
+    ) {
+        let (rows, values) = (&mut self.sparse_rows[..], &mut self.sparse_values[..]);
+        let mut next = self.sparse_count;
+        for (row, &value) in entries {
+            (rows[next], values[next]) = (row, value);
+            next += usize::from(value != 0.0);
+        }
+        let length = (next - std::mem::replace(&mut self.sparse_count, next)) as u32;
+        self.columns.push(Column {
+            row,
+            length,
+            inverse,
+        });
+    }
+
+    #[inline(always)]
+    pub fn push_pair(&mut self, rows: [u32; 2], inverse: [f64; 3]) {
+        self.pairs.push((rows, inverse));
+    }
+
+    /// Keeps the eliminated columns of the dense front at work.
+    pub fn keep_front(&mut self, rows: &[u32], pivots: &[Pivot]) {
+        let (size, count, panel_start) = (rows.len(), pivots.len(), self.stored);
+        let is_dense = count > SPARSE_COUNT;
+        if is_dense {
+            self.dense.push(DenseFront {
+                size,
+                count,
+                first_pivot: self.columns.len(),
+                rows_start: self.rows.len(),
+                panel_start,
+            });
+            self.rows.extend_from_slice(rows);
+            self.stored += size * count;
+        } else {
+            self.make_room(size * count);
+        }
+        let panels = std::mem::take(&mut self.panels);
+        for (index, pivot) in pivots.iter().enumerate() {
+            let mut inverse = pivot.inverse;
+            if pivot.coupling != 0.0 {
+                let block = [inverse, pivot.inverse_coupling, pivots[index + 1].inverse];
+                self.push_pair([rows[index], rows[index + 1]], block);
+            }
+            if pivot.coupling != 0.0 || (index > 0 && pivots[index - 1].coupling != 0.0) {
+                inverse = 1.0;
+            }
+            let below = if is_dense { size } else { index + 1 };
+            let values = &panels[panel_start + index * size..][below..size];
+            self.push_nonzeros(
+                rows[index],
+                inverse,
+                rows[below..].iter().copied().zip(values),
+            );
+        }
+        self.panels = panels;
+    }
+
+    /// x ← D⁻¹ L⁻¹ x. The pivots of a dense front have empty sparse columns, which divide.
+    fn forward(&self, x: &mut [f64], local: &mut [f64]) {
         let (mut pivot, mut entry) = (0, 0);
         for front in &self.dense {
             self.forward_sparse(pivot..front.first_pivot, &mut entry, x);
             let (rows, panel) = self.parts_of(front);
             forward(panel, front.count, gather(x, rows, local));
             scatter(local, rows, x);
-            pivot = front.first_pivot + front.count;
+            pivot = front.first_pivot;
         }
         self.forward_sparse(pivot..self.columns.len(), &mut entry, x);
-        self.divide(x);
-        pivot = self.columns.len();
+        for &([i, j], [p, q, r]) in &self.pairs {
+            let (u, v) = (x[i as usize], x[j as usize]);
+            (x[i as usize], x[j as usize]) = (p * u + q * v, q * u + r * v);
+        }
+    }
+
+    /// x ← L⁻ᵀ x.
+    fn backward(&self, x: &mut [f64], local: &mut [f64]) {
+        let (mut pivot, mut entry) = (self.columns.len(), self.sparse_count);
         for front in self.dense.iter().rev() {
             self.backward_sparse(front.first_pivot + front.count..pivot, &mut entry, x);
             let (rows, panel) = self.parts_of(front);
@@ -166,49 +274,33 @@ impl Factors {
         )
     }
 
-    fn sparse_column(
-        &self,
-        entries: Range<usize>,
-    ) -> impl DoubleEndedIterator<Item = (&u32, &f64)> {
-        self.sparse_rows[entries.clone()]
-            .iter()
-            .zip(&self.sparse_values[entries])
-    }
-
     fn forward_sparse(&self, pivots: Range<usize>, entry: &mut usize, x: &mut [f64]) {
-        for &(pivot_row, length) in &self.columns[pivots] {
-            let (known, end) = (x[pivot_row as usize], *entry + length as usize);
-            for (&row, value) in self.sparse_column(*entry..end) {
+        let mut rows = &self.sparse_rows[*entry..self.sparse_count];
+        let mut values = &self.sparse_values[*entry..self.sparse_count];
+        for column in &self.columns[pivots] {
+            let (length, known) = (column.length as usize, x[column.row as usize]);
+            x[column.row as usize] = known * column.inverse;
+            for (&row, value) in rows[..length].iter().zip(&values[..length]) {
                 x[row as usize] -= value * known;
             }
-            *entry = end;
+            (rows, values) = (&rows[length..], &values[length..]);
         }
+        *entry = self.sparse_count - rows.len();
     }
 
     fn backward_sparse(&self, pivots: Range<usize>, entry: &mut usize, x: &mut [f64]) {
-        for &(pivot_row, length) in self.columns[pivots].iter().rev() {
-            let start = *entry - length as usize;
+        let (mut rows, mut values) = (&self.sparse_rows[..*entry], &self.sparse_values[..*entry]);
+        for column in self.columns[pivots].iter().rev() {
+            let start = rows.len() - column.length as usize;
+            let mut sum = x[column.row as usize];
             // The nearest row was solved last, so it is needed last.
-            let terms = self.sparse_column(start..*entry).rev();
-            x[pivot_row as usize] = terms.fold(x[pivot_row as usize], |sum, (&row, value)| {
-                sum - value * x[row as usize]
-            });
-            *entry = start;
-        }
-    }
-
-    /// x ← D⁻¹ x. D⁻¹ is tridiagonal, with zeros between its blocks.
-    fn divide(&self, x: &mut [f64]) {
-        let mut from_above = 0.0;
-        for (index, (pivot, &(row, _))) in self.pivots.iter().zip(&self.columns).enumerate() {
-            let value = x[row as usize];
-            let mut result = pivot.inverse * value + std::mem::take(&mut from_above);
-            if pivot.inverse_coupling != 0.0 {
-                result += pivot.inverse_coupling * x[self.columns[index + 1].0 as usize];
-                from_above = pivot.inverse_coupling * value;
+            for (&row, value) in rows[start..].iter().zip(&values[start..]).rev() {
+                sum -= value * x[row as usize];
             }
-            x[row as usize] = result;
+            x[column.row as usize] = sum;
+            (rows, values) = (&rows[..start], &values[..start]);
         }
+        *entry = rows.len();
     }
 }
 

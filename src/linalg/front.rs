@@ -3,39 +3,19 @@
 //! The front's fully summed columns form a panel. Updates are left pending and applied a block at
 //! a time; a candidate column is brought up to date alone, so a pivot may come from anywhere.
 
-use super::alarm::Alarm;
 use super::factors::{Inertia, Pivot};
-use super::kernels::{Block, subtract_lower_product, subtract_product};
-use super::vector::{larger, max_norm};
-
-/// A pivot of this quality is taken without looking for a better one.
-const GOOD_QUALITY: f64 = 0.01;
-/// The size of a perturbed pivot: near √ε, where its own error equals that of the growth it causes.
-const PERTURBATION: f64 = 1e-8;
+use super::kernels::{Block, subtract_lower_product, subtract_product, vectorized};
+use super::multifrontal::Stop;
+use super::pivoting::{Choice, Couple, Pivoting, Remedy, invert_pair};
+use super::vector::max_norm;
 
 /// A front with more rows than this takes long enough to look at the alarm on the way.
 const LONG_FRONT: usize = 300;
 
-/// What holds for every front of one factorisation.
-#[derive(Clone, Copy)]
-pub(super) struct Pivoting<'a> {
-    /// The least quality of a pivot: no entry of L exceeds its inverse.
-    pub threshold: f64,
-    /// For each matrix row, the magnitude up to which its pivot is rounding error.
-    pub noise: &'a [f64],
-    /// The factorisation is abandoned once it has more negative pivots than this.
-    pub negative_limit: usize,
-    pub alarm: &'a Alarm,
-    pub threads: usize,
-    /// Whether a small pivot is enlarged instead of delayed, which keeps the predicted fill.
-    pub perturbs: bool,
-    /// A dual row's pivot is perturbed downwards, and a primal row's upwards.
-    pub is_dual: &'a [bool],
-    pub operation_limit: f64,
-}
-
 #[derive(Default)]
 pub(super) struct FrontScratch {
+    /// The pivots of the last front.
+    pub pivots: Vec<Pivot>,
     first: Vec<f64>,
     second: Vec<f64>,
     weights: Vec<f64>,
@@ -47,8 +27,6 @@ pub(super) struct Front<'a> {
     pub panel: &'a mut [f64],
     pub rows: &'a mut [u32],
     pub summed: usize,
-    /// Room for `summed` pivots.
-    pub pivots: &'a mut [Pivot],
     pub inertia: &'a mut Inertia,
     pub pivoting: Pivoting<'a>,
     /// Columns eliminated so far.
@@ -60,13 +38,44 @@ pub(super) struct Front<'a> {
 impl Front<'_> {
     /// Eliminates as many columns as have a stable pivot, and subtracts their update from the
     /// square `border` block. The columns that remain are delayed.
-    pub fn eliminate(&mut self, border: &mut [f64], scratch: &mut FrontScratch) {
+    pub fn eliminate(
+        &mut self,
+        border: &mut [f64],
+        negative_limit: usize,
+        scratch: &mut FrontScratch,
+    ) -> Result<(), Stop> {
         let size = self.rows.len();
         if scratch.first.len() < size {
             scratch.first.resize(size, 0.0);
             scratch.second.resize(size, 0.0);
             scratch.weights.resize(size, 0.0);
         }
+        scratch.pivots.clear();
+        vectorized(
+            #[inline(always)]
+            || self.eliminate_panel(negative_limit, scratch),
+        )?;
+        if self.summed == size {
+            // A root has nowhere to delay to. Only rounding error or NaN is left without a pivot.
+            while self.done < size {
+                self.take_zero(self.done, &mut scratch.pivots);
+            }
+        } else if self.done > 0 {
+            let (from, rows) = (self.summed, size - self.summed);
+            let l = columns_of(self.panel, size, from, 0..self.done);
+            let scaled = times_pivots(l, rows, &scratch.pivots, &mut scratch.scaled);
+            subtract_lower_product(border, rows, l, scaled, self.pivoting.threads);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn eliminate_panel(
+        &mut self,
+        negative_limit: usize,
+        scratch: &mut FrontScratch,
+    ) -> Result<(), Stop> {
+        let size = self.rows.len();
         let block = if size > 1500 { 96 } else { 32 };
         let (mut candidate, mut failures) = (0, 0);
         while failures < self.summed - self.done {
@@ -79,102 +88,87 @@ impl Front<'_> {
                 failures + 1
             };
             candidate += 1;
-            if self.inertia.negative > self.pivoting.negative_limit {
-                return;
+            if self.inertia.negative > negative_limit {
+                return Err(Stop::TooManyNegatives);
             }
             if self.done - self.applied >= block {
                 self.apply_pending(scratch);
             }
             if size > LONG_FRONT && candidate.is_multiple_of(block) && self.pivoting.alarm.rings() {
-                *self.inertia = Inertia::ABANDONED;
-                return;
+                return Err(Stop::Alarm);
             }
         }
         self.apply_pending(scratch);
-        if self.summed == size {
-            // A root has nowhere to delay to. Only rounding error or NaN is left without a pivot.
-            while self.done < size {
-                self.take_zero(self.done);
-            }
-        } else if self.done > 0 {
-            let (from, rows) = (self.summed, size - self.summed);
-            let l = columns_of(self.panel, size, from, 0..self.done);
-            let scaled = times_pivots(l, rows, &self.pivots[..self.done], &mut scratch.scaled);
-            subtract_lower_product(border, rows, l, scaled, self.pivoting.threads);
-        }
+        Ok(())
     }
 
     /// Tries the candidate alone, then its strongest partner alone, then the two together.
-    #[inline]
+    #[inline(always)]
     fn try_pivot(&mut self, candidate: usize, scratch: &mut FrontScratch) -> bool {
-        let (done, size) = (self.done, self.rows.len());
-        let first = &mut scratch.first[..size];
-        let a = self.updated_column(candidate, first, &mut scratch.weights);
-        let first_largest = max_norm(&first[done..]);
-        let first_quality = self.quality(candidate, a, first_largest);
-        if first_quality >= GOOD_QUALITY {
-            self.take_single(candidate, a, first);
+        let (done, size, row) = (self.done, self.rows.len(), self.rows[candidate]);
+        let (first, pivots) = (&mut scratch.first[..size], &mut scratch.pivots);
+        let a = self.updated_column(candidate, first, pivots, &mut scratch.weights);
+        let largest = max_norm(&first[done..]);
+        if self.pivoting.is_good(row, a, largest) {
+            self.take_single(candidate, a, first, pivots);
             return true;
         }
-        if larger(first_largest, a.abs()) <= self.noise(candidate) {
-            self.take_zero(candidate);
+        if self.pivoting.remedy == Remedy::KeepSign {
+            self.take_single(
+                candidate,
+                self.pivoting.replacement(row, a, largest),
+                first,
+                pivots,
+            );
+            self.inertia.zero += 1;
             return true;
         }
-        let strongest = |best: usize, row: usize| {
-            if first[row].abs() > first[best].abs() {
-                row
-            } else {
-                best
-            }
+        if self.pivoting.is_null(row, a, largest) {
+            self.take_zero(candidate, pivots);
+            return true;
+        }
+        let strongest = max_norm(&first[done..self.summed]);
+        let partner =
+            (done..self.summed).find(|&row| strongest > 0.0 && first[row].abs() == strongest);
+        let mut couple = Couple {
+            rows: [row, row],
+            block: [a, 0.0, 0.0],
+            rests: [largest, 0.0],
         };
-        let partner = (done..self.summed).fold(candidate, strongest);
-        let second = &mut scratch.second[..size];
-        let (mut c, mut second_quality, mut pair_quality) = (0.0, 0.0, 0.0);
-        let b = first[partner];
+        let (second, partner) = (&mut scratch.second[..size], partner.unwrap_or(candidate));
         if partner != candidate {
-            c = self.updated_column(partner, second, &mut scratch.weights);
+            let b = first[partner];
+            let c = self.updated_column(partner, second, pivots, &mut scratch.weights);
             (first[partner], second[candidate]) = (0.0, 0.0);
-            let (first_rest, second_rest) = (max_norm(&first[done..]), max_norm(&second[done..]));
+            couple = Couple {
+                rows: [row, self.rows[partner]],
+                block: [a, b, c],
+                rests: [max_norm(&first[done..]), max_norm(&second[done..])],
+            };
             (first[partner], second[candidate]) = (b, b);
-            second_quality = self.quality(partner, c, larger(second_rest, b.abs()));
-            pair_quality = quality_of_pair([a, b, c], first_rest, second_rest);
         }
-        if larger(larger(first_quality, second_quality), pair_quality) < self.pivoting.threshold {
-            if self.pivoting.perturbs {
-                let size = PERTURBATION * first_largest.max(1.0);
-                let is_dual = self.pivoting.is_dual[self.rows[candidate] as usize];
-                self.take_single(candidate, if is_dual { -size } else { size }, first);
+        match self.pivoting.choose(&couple) {
+            Choice::Candidate => self.take_single(candidate, a, first, pivots),
+            Choice::Perturbed(value) => self.take_single(candidate, value, first, pivots),
+            Choice::Partner => self.take_single(partner, couple.block[2], second, pivots),
+            Choice::Both => {
+                self.take_pair([candidate, partner], couple.block, first, second, pivots)
             }
-            return self.pivoting.perturbs;
-        }
-        if second_quality >= GOOD_QUALITY.min(larger(first_quality, pair_quality)) {
-            self.take_single(partner, c, second);
-        } else if pair_quality > first_quality {
-            self.take_pair([candidate, partner], [a, b, c], first, second);
-        } else {
-            self.take_single(candidate, a, first);
+            Choice::Neither => return false,
         }
         true
     }
 
-    #[inline]
-    fn noise(&self, column: usize) -> f64 {
-        self.pivoting.noise[self.rows[column] as usize]
-    }
-
-    /// The inverse of the largest entry that this pivot would put in L.
-    #[inline]
-    fn quality(&self, column: usize, pivot: f64, largest: f64) -> f64 {
-        match pivot.abs() > self.noise(column) {
-            true => pivot.abs() / largest,
-            false => 0.0,
-        }
-    }
-
     /// Writes the uneliminated rows of a column with the pending updates applied, and returns its
     /// diagonal entry, which is written as 0.
-    #[inline]
-    fn updated_column(&self, column: usize, values: &mut [f64], weights: &mut [f64]) -> f64 {
+    #[inline(always)]
+    fn updated_column(
+        &self,
+        column: usize,
+        values: &mut [f64],
+        pivots: &[Pivot],
+        weights: &mut [f64],
+    ) -> f64 {
         let (size, done) = (values.len(), self.done);
         for (row, value) in (done..).zip(&mut values[done..column]) {
             *value = self.panel[row * size + column];
@@ -184,7 +178,7 @@ impl Front<'_> {
             let pending = columns_of(self.panel, size, done, self.applied..done);
             let weights = &mut weights[..pending.columns];
             let mut from_above = 0.0;
-            for (index, pivot) in self.pivots[self.applied..done].iter().enumerate() {
+            for (index, pivot) in pivots[self.applied..done].iter().enumerate() {
                 let place = (self.applied + index) * size + column;
                 weights[index] = pivot.value * self.panel[place] + from_above;
                 from_above = 0.0;
@@ -200,8 +194,14 @@ impl Front<'_> {
         std::mem::take(&mut values[column])
     }
 
-    #[inline]
-    fn take_single(&mut self, column: usize, value: f64, values: &mut [f64]) {
+    #[inline(always)]
+    fn take_single(
+        &mut self,
+        column: usize,
+        value: f64,
+        values: &mut [f64],
+        pivots: &mut Vec<Pivot>,
+    ) {
         let (size, next) = (values.len(), self.done);
         self.exchange(next, column);
         values.swap(next, column);
@@ -210,31 +210,33 @@ impl Front<'_> {
         for (l, value) in l.iter_mut().zip(&values[next + 1..]) {
             *l = value * inverse;
         }
-        self.pivots[next] = Pivot {
+        pivots.push(Pivot {
             value,
             inverse,
             ..Pivot::default()
-        };
+        });
         self.inertia.negative += usize::from(value < 0.0);
         self.done += 1;
     }
 
     /// A zero inverse leaves this unknown at 0, which solves a consistent singular system.
-    fn take_zero(&mut self, column: usize) {
+    fn take_zero(&mut self, column: usize, pivots: &mut Vec<Pivot>) {
         let (size, next) = (self.rows.len(), self.done);
         self.exchange(next, column);
         self.panel[next * size..][next..size].fill(0.0);
-        self.pivots[next] = Pivot::default();
+        pivots.push(Pivot::default());
         self.inertia.zero += 1;
         self.done += 1;
     }
 
+    #[inline(always)]
     fn take_pair(
         &mut self,
         columns: [usize; 2],
         [a, b, c]: [f64; 3],
         first: &mut [f64],
         second: &mut [f64],
+        pivots: &mut Vec<Pivot>,
     ) {
         let (size, next) = (first.len(), self.done);
         let partner = if columns[1] == next {
@@ -247,35 +249,30 @@ impl Front<'_> {
             first.swap(place, column);
             second.swap(place, column);
         }
-        let determinant = a * c - b * b;
-        let [p, q, r] = [c, -b, a].map(|entry| entry / determinant);
+        let ([p, q, r], negative) = invert_pair([a, b, c]);
         let (left, right) = self.panel[next * size..][..2 * size].split_at_mut(size);
         left[next + 1] = 0.0;
         let l = left[next + 2..].iter_mut().zip(&mut right[next + 2..]);
         for ((left, right), (u, v)) in l.zip(first[next + 2..].iter().zip(&second[next + 2..])) {
             (*left, *right) = (p * u + q * v, q * u + r * v);
         }
-        self.pivots[next] = Pivot {
+        pivots.push(Pivot {
             value: a,
             coupling: b,
             inverse: p,
             inverse_coupling: q,
-        };
-        self.pivots[next + 1] = Pivot {
+        });
+        pivots.push(Pivot {
             value: c,
             inverse: r,
             ..Pivot::default()
-        };
-        self.inertia.negative += if determinant < 0.0 {
-            1
-        } else {
-            2 * usize::from(a < 0.0)
-        };
+        });
+        self.inertia.negative += negative;
         self.done += 2;
     }
 
     /// Exchanges rows and columns i ≤ j, except for column i, which the pivot overwrites.
-    #[inline]
+    #[inline(always)]
     fn exchange(&mut self, i: usize, j: usize) {
         if i == j {
             return;
@@ -293,13 +290,13 @@ impl Front<'_> {
             .copy_within(i * size + j + 1..(i + 1) * size, j * size + j + 1);
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply_pending(&mut self, scratch: &mut FrontScratch) {
         let (size, done) = (self.rows.len(), self.done);
         if self.applied < done && done < self.summed {
             let (eliminated, rest) = self.panel.split_at_mut(done * size);
             let l = columns_of(eliminated, size, done, self.applied..done);
-            let pivots = &self.pivots[self.applied..done];
+            let pivots = &scratch.pivots[self.applied..done];
             let scaled = times_pivots(l, self.summed - done, pivots, &mut scratch.scaled);
             // Merged siblings do not touch each other.
             if scaled.values.iter().any(|&value| value != 0.0) {
@@ -310,21 +307,7 @@ impl Front<'_> {
     }
 }
 
-/// Duff and Reid's bound on L for the block [a b; b c], or 0 if its determinant cancels.
-fn quality_of_pair([a, b, c]: [f64; 3], first_rest: f64, second_rest: f64) -> f64 {
-    let determinant = (a * c - b * b).abs();
-    if determinant <= 0.1 * b * b || determinant < f64::MIN_POSITIVE {
-        return 0.0;
-    }
-    let (a, b, c) = (a.abs(), b.abs(), c.abs());
-    determinant
-        / larger(
-            c * first_rest + b * second_rest,
-            b * first_rest + a * second_rest,
-        )
-}
-
-#[inline]
+#[inline(always)]
 fn columns_of(
     panel: &[f64],
     size: usize,
@@ -340,7 +323,7 @@ fn columns_of(
 }
 
 /// The first `rows` rows of L D.
-#[inline]
+#[inline(always)]
 fn times_pivots<'a>(
     l: Block<'_>,
     rows: usize,

@@ -1,15 +1,48 @@
 //! Dense products on column-major blocks: plain loops when small, faer's vector kernels when not.
 
+use std::sync::{Mutex, PoisonError};
+
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::traits::pulp::Arch;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::vector::{add_scaled, dot};
 
 /// Multiply-adds from which a call to faer repays its set-up.
 const VECTOR_KERNEL_WORK: usize = 600;
-/// Multiply-adds from which a product is shared between threads.
+/// Multiply-adds from which a product is cut into strips of columns, which threads can share. One
+/// thread takes the same strips, so that it rounds alike.
 const THREADED_WORK: usize = 2_000_000;
+const STRIPS: usize = 12;
+/// A strip is as wide as a whole number of any processor's kernels, and repays packing its rows.
+const STRIP_UNIT: usize = 48;
+
+/// Runs code with the widest vectors that the processor has. Only what is inlined into the closure
+/// gains. The compiler fuses and reorders nothing, so results are the same on every processor.
+#[inline(always)]
+pub(super) fn vectorized<R>(code: impl FnOnce() -> R) -> R {
+    Arch::new().dispatch(code)
+}
+
+/// Does each job once. This thread and up to `threads` − 1 others take them in their order.
+pub(super) fn share<J>(
+    threads: usize,
+    jobs: impl ExactSizeIterator<Item = J> + Send,
+    work: impl Fn(J) + Sync,
+) {
+    let workers = threads.min(jobs.len());
+    if workers <= 1 {
+        return jobs.for_each(work);
+    }
+    let queue = Mutex::new(jobs);
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let drain = || std::iter::from_fn(next).for_each(&work);
+    rayon::in_place_scope(|scope| {
+        (1..workers).for_each(|_| scope.spawn(|_| drain()));
+        drain();
+    });
+}
 
 /// Columns that lie `stride` apart.
 #[derive(Clone, Copy)]
@@ -108,27 +141,38 @@ fn subtract_large_lower_product(
     b: Block<'_>,
     threads: usize,
 ) {
-    let parallelism = match threads > 1 && a.rows * b.rows * a.columns >= THREADED_WORK {
-        true => Par::rayon(threads),
-        false => Par::Seq,
+    let width = match a.rows * b.rows * a.columns >= THREADED_WORK {
+        true => b.rows.div_ceil(STRIPS).next_multiple_of(STRIP_UNIT),
+        false => b.rows,
     };
-    let target = MatMut::from_column_major_slice_with_stride_mut(target, a.rows, b.rows, stride);
-    let (square, below) = target.split_at_row_mut(b.rows);
-    let (a_top, a_below) = a.view().split_at_row(b.rows);
-    let b = b.view().transpose();
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    triangular::matmul(
-        square,
-        lower,
-        Accum::Add,
-        a_top,
-        full,
-        b,
-        full,
-        -1.0,
-        parallelism,
-    );
-    if a_below.nrows() > 0 {
-        matmul(below, Accum::Add, a_below, b, -1.0, parallelism);
-    }
+    let end = (b.rows - 1) * stride + a.rows;
+    let strips = target[..end].chunks_mut(width * stride).enumerate();
+    share(threads, strips, |(strip, target)| {
+        let first = strip * width;
+        let (rows, columns) = (a.rows - first, width.min(b.rows - first));
+        let target = MatMut::from_column_major_slice_with_stride_mut(
+            &mut target[first..],
+            rows,
+            columns,
+            stride,
+        );
+        let (square, below) = target.split_at_row_mut(columns);
+        let (a_top, a_below) = a.view().subrows(first, rows).split_at_row(columns);
+        let b = b.view().subrows(first, columns).transpose();
+        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+        triangular::matmul(
+            square,
+            lower,
+            Accum::Add,
+            a_top,
+            full,
+            b,
+            full,
+            -1.0,
+            Par::Seq,
+        );
+        if a_below.nrows() > 0 {
+            matmul(below, Accum::Add, a_below, b, -1.0, Par::Seq);
+        }
+    });
 }

@@ -6,6 +6,7 @@
 mod alarm;
 mod analysis;
 mod assembly_tree;
+mod branches;
 mod elimination_tree;
 mod factors;
 mod front;
@@ -16,7 +17,11 @@ mod matrix;
 mod multifrontal;
 mod normal_equations;
 mod ordering;
+mod pivoting;
+mod scaling;
+mod small_front;
 mod solver;
+mod stopwatch;
 #[cfg(test)]
 mod tests;
 pub(crate) mod vector;
@@ -27,6 +32,7 @@ pub(crate) use factors::Inertia;
 pub(crate) use inertia_control::InertiaControl;
 pub(crate) use normal_equations::{NormalEquations, SparseColumns};
 pub(crate) use solver::{Shape, SymmetricSolver};
+pub(crate) use stopwatch::Stopwatch;
 pub(crate) use work::Work;
 
 /// Marks a root in a tree, or an unset index.

@@ -1,178 +1,310 @@
 //! The numerical factorisation: assemble each front, eliminate, and pass the rest to its parent.
 
+use std::ops::Range;
+
 use super::analysis::{Analysis, front_operations};
-use super::factors::{Factors, Inertia, Pivot};
-use super::front::{Front, FrontScratch, Pivoting};
+use super::factors::Piece;
+use super::front::{Front, FrontScratch};
 use super::graph::span;
+use super::kernels::vectorized;
 use super::matrix::Matrix;
+use super::pivoting::Pivoting;
+use super::small_front::{SMALL_SIZE, SmallFront};
 
 /// Multiply-adds between two looks at the alarm: a few milliseconds.
-const BETWEEN_LOOKS: f64 = 1e7;
+const BETWEEN_LOOKS: usize = 10_000_000;
+
+/// S A S, where S is the diagonal `scaling`, and how to factorise it.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub analysis: &'a Analysis,
+    pub matrix: &'a Matrix,
+    pub scaling: &'a [f64],
+    pub pivoting: Pivoting<'a>,
+}
+
+/// Why a factorisation ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stop {
+    TooManyNegatives,
+    /// Delayed pivots would cost more than allowed.
+    TooCostly,
+    Alarm,
+}
 
 /// What a front leaves for its parent: a packed lower triangle over its delayed and border rows.
 #[derive(Clone, Copy)]
 struct Contribution {
     front: usize,
     delayed: usize,
-    /// Where its delayed rows stand in `Factors::rows`.
-    rows_start: usize,
-    stack_start: usize,
+    /// The dual rows of its subtree, less the negative pivots found there.
+    credit: isize,
+    values_start: usize,
+}
+
+/// The contributions whose parents are still to come.
+#[derive(Default)]
+pub(super) struct Stack {
+    waiting: Vec<Contribution>,
+    values: Vec<f64>,
+    delayed_rows: Vec<u32>,
+}
+
+impl Stack {
+    pub fn append(&mut self, other: &Self) {
+        self.waiting
+            .extend(other.waiting.iter().map(|&child| Contribution {
+                values_start: child.values_start + self.values.len(),
+                ..child
+            }));
+        self.values.extend_from_slice(&other.values);
+        self.delayed_rows.extend_from_slice(&other.delayed_rows);
+    }
+
+    #[inline(always)]
+    fn pop_from(&mut self, first: usize) {
+        if let Some(first) = self.waiting.get(first) {
+            self.values.truncate(first.values_start);
+        }
+        self.waiting.truncate(first);
+    }
 }
 
 /// Buffers that grow to their size in the first factorisation and are then reused.
 #[derive(Default)]
 pub(super) struct Multifrontal {
-    waiting: Vec<Contribution>,
-    stack: Vec<f64>,
-    border: Vec<f64>,
+    pub stack: Stack,
+    /// The front's matrix rows: its children's delayed pivots, its own columns, then its border.
+    rows: Vec<u32>,
     places: Vec<u32>,
+    small: Box<SmallFront>,
+    border: Vec<f64>,
     scratch: FrontScratch,
 }
 
-/// A front's rows are its children's delayed pivots, its own columns, then its border.
 #[derive(Clone, Copy)]
 struct Layout {
+    front: usize,
+    /// Where its children begin on the stack.
+    children: usize,
     delayed: usize,
     summed: usize,
     size: usize,
 }
 
 impl Multifrontal {
-    /// Factorises S A S, where S is the diagonal `scaling`. Stops early past the negative limit.
-    /// False if it gave up because delayed pivots would cost more than allowed.
+    pub fn reset(&mut self, order: usize) {
+        self.stack.pop_from(0);
+        self.stack.values.clear();
+        self.stack.delayed_rows.clear();
+        self.small.reset(order);
+        // Room for any small front, so that a new choice of pivots need not allocate.
+        let size = order.min(SMALL_SIZE);
+        self.stack.delayed_rows.reserve(size);
+        self.rows.clear();
+        self.rows.reserve(size);
+        self.places.clear();
+        self.places.reserve(size);
+    }
+
+    /// Factorises consecutive fronts into a piece. Their earlier children must be on the stack.
     pub fn factor(
         &mut self,
-        analysis: &Analysis,
-        matrix: &Matrix,
-        scaling: &[f64],
-        pivoting: Pivoting<'_>,
-        factors: &mut Factors,
-    ) -> bool {
-        factors.clear();
-        self.waiting.clear();
-        self.stack.clear();
+        task: &Task<'_>,
+        fronts: Range<usize>,
+        piece: &mut Piece,
+    ) -> Result<(), Stop> {
         let mut next_look = BETWEEN_LOOKS;
-        for front in 0..analysis.child_counts.len() {
-            if factors.operations > next_look {
-                next_look = factors.operations + BETWEEN_LOOKS;
-                if pivoting.alarm.rings() {
-                    factors.inertia = Inertia::ABANDONED;
-                    break;
+        for front in fronts {
+            if piece.operations > next_look {
+                next_look = piece.operations + BETWEEN_LOOKS;
+                if task.pivoting.alarm.rings() {
+                    return Err(Stop::Alarm);
                 }
             }
-            let children = self.waiting.len() - analysis.child_counts[front] as usize;
-            let (rows_start, pivots_start) = (factors.rows.len(), factors.pivots.len());
-            let layout = self.open_front(analysis, front, children, factors);
-            factors.operations += front_operations(layout.size, layout.summed);
-            if factors.operations > pivoting.operation_limit {
-                return false;
-            }
-            let border = layout.size - layout.summed;
-            clear_lower(
-                &mut factors.panels,
-                factors.stored,
-                layout.size,
-                layout.summed,
-            );
-            clear_lower(&mut self.border, 0, border, border);
-            let panel = &mut factors.panels[factors.stored..][..layout.size * layout.summed];
-            add_entries(analysis, matrix, scaling, front, layout, panel);
-            self.add_children(analysis, children, layout, panel);
-
-            let mut dense = Front {
-                panel,
-                rows: &mut factors.rows[rows_start..],
-                summed: layout.summed,
-                pivots: &mut factors.pivots[pivots_start..],
-                inertia: &mut factors.inertia,
-                pivoting,
-                done: 0,
-                applied: 0,
-            };
-            dense.eliminate(&mut self.border, &mut self.scratch);
-            let done = dense.done;
-
-            if factors.inertia.negative > pivoting.negative_limit {
-                break;
-            }
-            factors.operations -= front_operations(layout.size - done, layout.summed - done);
-            if layout.summed < layout.size {
-                self.waiting.push(Contribution {
-                    front,
-                    delayed: layout.summed - done,
-                    rows_start: rows_start + done,
-                    stack_start: self.stack.len(),
-                });
-                self.pass_on(layout, done, panel);
-            }
-            factors.keep_front(layout.size, done);
+            self.factor_front(task, front, piece)?;
         }
-        true
+        Ok(())
+    }
+
+    /// The rows eliminated in a subtree meet the rest of the matrix in its border alone. If they
+    /// have more negative pivots than there are dual rows in the subtree and the border, some
+    /// direction of negative curvature in their variables satisfies every constraint. So a wrong
+    /// inertia shows long before the root.
+    fn factor_front(
+        &mut self,
+        task: &Task<'_>,
+        front: usize,
+        piece: &mut Piece,
+    ) -> Result<(), Stop> {
+        let (layout, pivoting) = (self.open(task.analysis, front), &task.pivoting);
+        let duals = |rows: &[u32]| -> isize {
+            rows.iter()
+                .map(|&row| isize::from(pivoting.is_dual[row as usize]))
+                .sum()
+        };
+        let children = &self.stack.waiting[layout.children..];
+        let credit = children.iter().map(|child| child.credit).sum::<isize>()
+            + duals(&self.rows[layout.delayed..layout.summed]);
+        let allowed = credit + duals(&self.rows[layout.summed..]) + pivoting.spare_negatives;
+        let before = piece.inertia.negative;
+        let negative_limit = before + usize::try_from(allowed).or(Err(Stop::TooManyNegatives))?;
+        let delayed_start = self.stack.delayed_rows.len();
+        let values_start = match children.first() {
+            Some(first) => first.values_start,
+            None => self.stack.values.len(),
+        };
+        if layout.size <= SMALL_SIZE {
+            vectorized(
+                #[inline(always)]
+                || self.factor_small(task, layout, negative_limit, piece),
+            );
+        } else {
+            self.factor_dense(task, layout, negative_limit, piece)?;
+        }
+        if piece.inertia.negative > negative_limit {
+            return Err(Stop::TooManyNegatives);
+        }
+        if layout.summed < layout.size {
+            self.stack.waiting.push(Contribution {
+                front,
+                delayed: self.stack.delayed_rows.len() - delayed_start,
+                credit: credit - (piece.inertia.negative - before) as isize,
+                values_start,
+            });
+        }
+        Ok(())
     }
 
     /// Lists the front's rows.
-    #[inline]
-    fn open_front(
-        &mut self,
-        analysis: &Analysis,
-        front: usize,
-        children: usize,
-        factors: &mut Factors,
-    ) -> Layout {
-        let mut delayed = 0;
-        for child in self.waiting[children..]
+    #[inline(always)]
+    fn open(&mut self, analysis: &Analysis, front: usize) -> Layout {
+        let stack = &mut self.stack;
+        let children = stack.waiting.len() - analysis.child_counts[front] as usize;
+        let delayed = stack.waiting[children..]
             .iter()
-            .filter(|child| child.delayed > 0)
-        {
-            factors
-                .rows
-                .extend_from_within(child.rows_start..child.rows_start + child.delayed);
-            delayed += child.delayed;
+            .map(|child| child.delayed)
+            .sum();
+        let columns = span(&analysis.tree.starts, front);
+        self.rows.clear();
+        if delayed > 0 {
+            let first = stack.delayed_rows.len() - delayed;
+            self.rows.extend(stack.delayed_rows.drain(first..));
         }
-        let (columns, border) = (span(&analysis.tree.starts, front), analysis.border(front));
-        let summed = delayed + columns.len();
-        let size = summed + border.len();
-        factors
-            .rows
-            .extend(columns.start as u32..columns.end as u32);
-        factors.rows.extend_from_slice(border);
-        factors
-            .pivots
-            .resize(factors.pivots.len() + summed, Pivot::default());
-
+        self.rows.extend(columns.start as u32..columns.end as u32);
+        self.rows.extend_from_slice(analysis.border(front));
         Layout {
+            front,
+            children,
             delayed,
-            summed,
-            size,
+            summed: delayed + columns.len(),
+            size: self.rows.len(),
         }
     }
 
-    #[inline]
-    fn add_children(
+    #[inline(always)]
+    fn factor_small(
         &mut self,
-        analysis: &Analysis,
-        children: usize,
+        task: &Task<'_>,
         layout: Layout,
-        panel: &mut [f64],
+        negative_limit: usize,
+        piece: &mut Piece,
     ) {
-        let Layout {
-            delayed,
-            summed,
-            size,
-        } = layout;
+        let small = &mut *self.small;
+        small.open(&self.rows);
+        for (index, column) in span(&task.analysis.tree.starts, layout.front).enumerate() {
+            let (diagonal, entries) = scaled_column(task, column, layout.delayed);
+            small.add_diagonal(layout.delayed + index, diagonal);
+            small.add(layout.delayed + index, entries);
+        }
         let mut next_delayed = 0;
-        for child in &self.waiting[children..] {
-            let mut places = &analysis.places_in_parent[span(&analysis.border_starts, child.front)];
-            if delayed > 0 {
-                self.places.clear();
-                self.places
-                    .extend(next_delayed..next_delayed + child.delayed as u32);
-                self.places
-                    .extend(places.iter().map(|place| place + delayed as u32));
-                next_delayed += child.delayed as u32;
-                places = &self.places;
+        for child in &self.stack.waiting[layout.children..] {
+            let places = places_of(
+                task.analysis,
+                child,
+                layout,
+                &mut next_delayed,
+                &mut self.places,
+            );
+            let mut values = &self.stack.values[child.values_start..];
+            for (index, &column) in places.iter().enumerate() {
+                let rows = places[index..].iter().map(|&place| place as usize);
+                small.add(column as usize, rows.zip(values.iter().copied()));
+                values = &values[places.len() - index..];
             }
-            let mut values = &self.stack[child.stack_start..];
+        }
+        self.stack.pop_from(layout.children);
+        small.eliminate(layout.summed, &task.pivoting, negative_limit, piece);
+        if layout.summed < layout.size {
+            small.pass_on(
+                layout.summed,
+                &mut self.stack.values,
+                &mut self.stack.delayed_rows,
+            );
+        }
+    }
+
+    fn factor_dense(
+        &mut self,
+        task: &Task<'_>,
+        layout: Layout,
+        negative_limit: usize,
+        piece: &mut Piece,
+    ) -> Result<(), Stop> {
+        let Layout { summed, size, .. } = layout;
+        let border = size - summed;
+        piece.operations += front_operations(size, summed);
+        piece.most_operations = piece.most_operations.max(piece.operations);
+        if piece.operations as f64 > task.pivoting.operation_limit {
+            return Err(Stop::TooCostly);
+        }
+        clear_lower(&mut piece.panels, piece.stored, size, summed);
+        clear_lower(&mut self.border, 0, border, border);
+        let panel = &mut piece.panels[piece.stored..][..size * summed];
+        for (index, column) in span(&task.analysis.tree.starts, layout.front).enumerate() {
+            let (diagonal, entries) = scaled_column(task, column, layout.delayed);
+            let target = &mut panel[(layout.delayed + index) * size..][..size];
+            target[layout.delayed + index] = diagonal;
+            entries.for_each(|(place, value)| target[place] = value);
+        }
+        self.add_children(task.analysis, layout, panel);
+
+        let mut dense = Front {
+            panel,
+            rows: &mut self.rows,
+            summed,
+            inertia: &mut piece.inertia,
+            pivoting: task.pivoting,
+            done: 0,
+            applied: 0,
+        };
+        dense.eliminate(&mut self.border, negative_limit, &mut self.scratch)?;
+        let done = dense.done;
+
+        piece.operations -= front_operations(size - done, summed - done);
+        self.stack
+            .delayed_rows
+            .extend_from_slice(&self.rows[done..summed]);
+        for column in done..summed {
+            self.stack
+                .values
+                .extend_from_slice(&panel[column * size..][column..size]);
+        }
+        for column in 0..border {
+            self.stack
+                .values
+                .extend_from_slice(&self.border[column * border..][column..border]);
+        }
+        piece.keep_front(&self.rows, &self.scratch.pivots[..done]);
+        Ok(())
+    }
+
+    fn add_children(&mut self, analysis: &Analysis, layout: Layout, panel: &mut [f64]) {
+        let Layout { summed, size, .. } = layout;
+        let mut next_delayed = 0;
+        for child in &self.stack.waiting[layout.children..] {
+            let places = places_of(analysis, child, layout, &mut next_delayed, &mut self.places);
+            let mut values = &self.stack.values[child.values_start..];
             for (index, &column) in places.iter().enumerate() {
                 let (column, rows) = (column as usize, &places[index..]);
                 let (target, first_row) = match column.checked_sub(summed) {
@@ -185,47 +317,50 @@ impl Multifrontal {
                 values = &values[rows.len()..];
             }
         }
-        if let Some(first) = self.waiting.get(children) {
-            self.stack.truncate(first.stack_start);
-        }
-        self.waiting.truncate(children);
-    }
-
-    #[inline]
-    fn pass_on(&mut self, Layout { summed, size, .. }: Layout, done: usize, panel: &[f64]) {
-        for column in done..summed {
-            self.stack
-                .extend_from_slice(&panel[column * size..][column..size]);
-        }
-        let rows = size - summed;
-        for column in 0..rows {
-            self.stack
-                .extend_from_slice(&self.border[column * rows..][column..rows]);
-        }
+        self.stack.pop_from(layout.children);
     }
 }
 
-#[inline]
-fn add_entries(
-    analysis: &Analysis,
-    matrix: &Matrix,
-    scaling: &[f64],
-    front: usize,
+/// A column's diagonal entry, and the others with their places in its front.
+#[inline(always)]
+fn scaled_column<'a>(
+    task: &Task<'a>,
+    column: usize,
+    delayed: usize,
+) -> (f64, impl Iterator<Item = (usize, f64)> + use<'a>) {
+    let (matrix, scaling) = (task.matrix, task.scaling);
+    let (scale, entries) = (scaling[column], span(&matrix.starts, column));
+    let places = &task.analysis.entry_places[entries.clone()];
+    let rows = matrix.rows[entries.clone()].iter().zip(places);
+    let others = rows
+        .zip(&matrix.values[entries])
+        .map(move |((&row, &place), value)| {
+            (
+                delayed + place as usize,
+                value * scale * scaling[row as usize],
+            )
+        });
+    (matrix.diagonal[column] * scale * scale, others)
+}
+
+/// The places in the front of a child's delayed and border rows. Children come in their order.
+#[inline(always)]
+fn places_of<'a>(
+    analysis: &'a Analysis,
+    child: &Contribution,
     layout: Layout,
-    panel: &mut [f64],
-) {
-    for (index, column) in span(&analysis.tree.starts, front).enumerate() {
-        let target =
-            &mut panel[(layout.delayed + index) * layout.size..][layout.delayed..layout.size];
-        let (scale, entries) = (scaling[column], span(&matrix.starts, column));
-        target[index] = matrix.diagonal[column] * scale * scale;
-        let rows = matrix.rows[entries.clone()]
-            .iter()
-            .zip(&analysis.entry_places[entries.clone()]);
-        for ((&row, &place), value) in rows.zip(&matrix.values[entries]) {
-            target[place as usize] = value * scale * scaling[row as usize];
-        }
+    next_delayed: &mut u32,
+    buffer: &'a mut Vec<u32>,
+) -> &'a [u32] {
+    let places = &analysis.places_in_parent[span(&analysis.border_starts, child.front)];
+    if layout.delayed == 0 {
+        return places;
     }
+    buffer.clear();
+    buffer.extend(*next_delayed..*next_delayed + child.delayed as u32);
+    buffer.extend(places.iter().map(|place| place + layout.delayed as u32));
+    *next_delayed += child.delayed as u32;
+    buffer
 }
 
 /// Makes room for a block at `start` and zeroes its lower part. The upper part of a large block is

@@ -4,11 +4,14 @@ use std::time::Instant;
 
 use super::alarm::Alarm;
 use super::analysis::Analysis;
-use super::factors::{Factors, Inertia};
-use super::front::Pivoting;
+use super::branches::Factorization;
+use super::factors::Inertia;
 use super::matrix::Matrix;
-use super::multifrontal::Multifrontal;
-use super::vector::{add_scaled, all_finite, larger};
+use super::multifrontal::{Stop, Task};
+use super::pivoting::{Pivoting, Remedy};
+use super::scaling::{equilibrate, multiply, scale_by_diagonal, scaled_norms};
+use super::stopwatch::Stopwatch;
+use super::vector::{add_scaled, all_finite};
 use super::work::Work;
 use crate::error::{Error, Result};
 
@@ -55,8 +58,11 @@ impl Delays {
 pub(crate) struct SymmetricSolver {
     analysis: Analysis,
     matrix: Matrix,
-    factors: Factors,
-    multifrontal: Multifrontal,
+    factorization: Factorization,
+    dual: usize,
+    /// What delayed pivots may cost at first, in multiply-adds.
+    budget: f64,
+    is_quasi_definite: bool,
     /// An index into `THRESHOLDS`.
     caution: usize,
     /// The residual of a first pass with these factors, once a solve has measured it.
@@ -73,6 +79,8 @@ pub(crate) struct SymmetricSolver {
     residual: Vec<f64>,
     local: Vec<f64>,
     pub work: Work,
+    factor_watch: Stopwatch,
+    solve_watch: Stopwatch,
     /// When it rings, a factorisation ends at once with [`Inertia::ABANDONED`].
     pub alarm: Alarm,
 }
@@ -99,6 +107,7 @@ impl SymmetricSolver {
         Ok(Self {
             caution: first_caution(&analysis),
             delays: Delays::WithinBudget,
+            budget: 2.0 * analysis.operations() + CHEAP_OPERATIONS,
             is_dual: analysis
                 .tree
                 .sequence
@@ -107,8 +116,9 @@ impl SymmetricSolver {
                 .collect(),
             analysis,
             matrix,
-            factors: Factors::default(),
-            multifrontal: Multifrontal::default(),
+            factorization: Factorization::default(),
+            dual: shape.dual,
+            is_quasi_definite: false,
             threads,
             first_residual: f64::INFINITY,
             scaling: vec![0.0; order],
@@ -119,6 +129,8 @@ impl SymmetricSolver {
             residual: vec![0.0; order],
             local: vec![0.0; order],
             alarm: Alarm::default(),
+            factor_watch: Stopwatch::default(),
+            solve_watch: Stopwatch::default(),
             work: Work {
                 analysis: started.elapsed(),
                 ..Work::default()
@@ -126,11 +138,25 @@ impl SymmetricSolver {
         })
     }
 
+    /// As [`new`](Self::new), for matrices whose H and D are positive definite once the diagonal
+    /// is added. Any order of elimination is then possible, so no pivot is searched for. One that
+    /// rounding has spoilt is replaced, and counted in [`Inertia::zero`] as well as by its sign.
+    pub fn quasi_definite(
+        shape: Shape,
+        entries: impl IntoIterator<Item = (usize, usize)>,
+        threads: usize,
+    ) -> Result<Self> {
+        Ok(Self {
+            is_quasi_definite: true,
+            ..Self::new(shape, entries, threads)?
+        })
+    }
+
     /// Forgets all that earlier matrices taught it, and keeps the analysis and the buffers.
     pub fn reset(&mut self, threads: usize) {
         (self.caution, self.delays) = (first_caution(&self.analysis), Delays::WithinBudget);
         (self.threads, self.work) = (threads, Work::default());
-        self.factors.clear();
+        self.factorization.factors.clear();
     }
 
     /// Takes the entries' values, which the parts hold one after another.
@@ -144,64 +170,85 @@ impl SymmetricSolver {
     }
 
     /// As [`factor`](Self::factor), but gives up as soon as the matrix is seen to have more than
-    /// `negative_limit` negative eigenvalues. The factors are then not fit for solves.
+    /// `negative_limit` negative eigenvalues, and then counts one more than that. The factors are
+    /// then not fit for solves. D must be positive semidefinite.
     pub fn factor_within(&mut self, diagonal: &[f64], negative_limit: usize) -> Inertia {
         if self.alarm.rings() {
-            self.factors.clear();
+            self.factorization.factors.clear();
             return Inertia::ABANDONED;
         }
-        let started = Instant::now();
+        let started = self.factor_watch.start();
         let sequence = &self.analysis.tree.sequence;
         self.matrix
             .shift_diagonal(sequence.iter().map(|&row| diagonal[row as usize]));
         self.work.factorizations += 1;
         self.first_residual = f64::INFINITY;
         if !(all_finite(&self.matrix.values) && all_finite(&self.matrix.diagonal)) {
-            self.factors.clear();
+            self.factorization.factors.clear();
             return Inertia {
                 negative: 0,
                 zero: diagonal.len(),
             };
         }
-        self.equilibrate();
-        while !self.try_factor(negative_limit) {
-            self.delays = match self.delays {
-                Delays::WithinBudget => Delays::Replaced,
-                _ => Delays::Abandoned,
-            };
+        match self.is_quasi_definite {
+            true => scale_by_diagonal(&self.matrix, &mut self.scaling, &mut self.noise),
+            false => equilibrate(
+                &self.matrix,
+                &self.is_dual,
+                &mut self.scaling,
+                &mut self.noise,
+            ),
         }
-        if self.delays == Delays::Generous && self.factors.inertia.zero > 0 {
+        let too_many = Inertia {
+            negative: negative_limit + 1,
+            zero: 0,
+        };
+        let inertia = loop {
+            match self.try_factor(negative_limit) {
+                Ok(inertia) if inertia.negative <= negative_limit => break inertia,
+                Ok(_) | Err(Stop::TooManyNegatives) => break too_many,
+                Err(Stop::Alarm) => break Inertia::ABANDONED,
+                Err(Stop::TooCostly) if self.delays == Delays::WithinBudget => {
+                    self.delays = Delays::Replaced
+                }
+                Err(Stop::TooCostly) => self.delays = Delays::Abandoned,
+            }
+        };
+        if self.delays == Delays::Generous && inertia.zero > 0 {
             // The matrix was at fault and not the perturbations, and the caller will now change it.
             self.delays = Delays::WithinBudget;
         }
-        self.work.factorization += started.elapsed();
-        self.factors.inertia
+        self.work.factorization += self.factor_watch.stop(started);
+        inertia
     }
 
-    fn try_factor(&mut self, negative_limit: usize) -> bool {
+    fn try_factor(&mut self, negative_limit: usize) -> std::result::Result<Inertia, Stop> {
         let perturbs = self.delays.perturbs();
-        let budget = 2.0 * self.analysis.operations + CHEAP_OPERATIONS;
         let pivoting = Pivoting {
             threshold: THRESHOLDS[if perturbs { 0 } else { self.caution }],
+            remedy: match (self.is_quasi_definite, perturbs) {
+                (true, _) => Remedy::KeepSign,
+                (false, true) => Remedy::Perturb,
+                (false, false) => Remedy::Delay,
+            },
             noise: &self.noise,
-            negative_limit,
-            alarm: &self.alarm,
-            threads: self.threads,
-            perturbs,
             is_dual: &self.is_dual,
+            spare_negatives: negative_limit as isize - self.dual as isize,
             operation_limit: match self.delays {
-                Delays::WithinBudget => budget,
-                Delays::Generous => GENEROSITY * budget,
+                Delays::WithinBudget => self.budget,
+                Delays::Generous => GENEROSITY * self.budget,
                 Delays::Replaced | Delays::Abandoned => f64::INFINITY,
             },
+            alarm: &self.alarm,
+            threads: self.threads,
         };
-        self.multifrontal.factor(
-            &self.analysis,
-            &self.matrix,
-            &self.scaling,
+        self.factorization.factor(&Task {
+            analysis: &self.analysis,
+            matrix: &self.matrix,
+            scaling: &self.scaling,
             pivoting,
-            &mut self.factors,
-        )
+        })?;
+        Ok(self.factorization.factors.inertia)
     }
 
     /// Whether a solve's residual is good enough to keep the present way of pivoting.
@@ -215,14 +262,17 @@ impl SymmetricSolver {
             self.delays = Delays::Generous;
             return true;
         }
-        let can = self.delays != Delays::Abandoned && self.caution + 1 < THRESHOLDS.len();
+        let can = !self.is_quasi_definite
+            && self.delays != Delays::Abandoned
+            && self.caution + 1 < THRESHOLDS.len();
         self.caution += usize::from(can);
         can
     }
 
     /// Multiply-adds of the last factorisation, and of one solve with it.
     pub fn operations(&self) -> (f64, f64) {
-        (self.factors.operations, 2.0 * self.factors.entries() as f64)
+        let factors = &self.factorization.factors;
+        (factors.operations as f64, 2.0 * factors.entries() as f64)
     }
 
     /// Overwrites a right side with the solution, refined while that helps. Returns the relative
@@ -233,12 +283,12 @@ impl SymmetricSolver {
 
     /// As [`solve`](Self::solve), but content with this relative residual.
     pub fn solve_to(&mut self, values: &mut [f64], target: f64) -> f64 {
-        let started = Instant::now();
+        let started = self.solve_watch.start();
         let error = match self.first_residual <= TRUSTED_SHARE * target {
             true => self.solve_once(values),
             false => self.solve_refined(values, target),
         };
-        self.work.solves += started.elapsed();
+        self.work.solves += self.solve_watch.stop(started);
         if all_finite(values) {
             error
         } else {
@@ -251,7 +301,9 @@ impl SymmetricSolver {
         for (solution, (&row, scale)) in self.solution.iter_mut().zip(rows()) {
             *solution = values[row as usize] * scale;
         }
-        self.factors.solve(&mut self.solution, &mut self.local);
+        self.factorization
+            .factors
+            .solve(&mut self.solution, &mut self.local);
         for (solution, (&row, scale)) in self.solution.iter().zip(rows()) {
             values[row as usize] = solution * scale;
         }
@@ -259,21 +311,41 @@ impl SymmetricSolver {
     }
 
     fn solve_refined(&mut self, values: &mut [f64], target: f64) -> f64 {
-        for (right_side, &row) in self.right_side.iter_mut().zip(&self.analysis.tree.sequence) {
+        let sequence = &self.analysis.tree.sequence;
+        for (right_side, &row) in self.right_side.iter_mut().zip(sequence) {
             *right_side = values[row as usize];
         }
-        self.residual.copy_from_slice(&self.right_side);
-        self.solution.fill(0.0);
-        let mut error = self.refine();
+        let (factors, scaling) = (&self.factorization.factors, &self.scaling[..]);
+        let mut solve = |right_side: &[f64], solution: &mut [f64]| {
+            let before = multiply(solution, right_side, scaling);
+            factors.solve(solution, &mut self.local);
+            solution
+                .iter_mut()
+                .zip(scaling)
+                .for_each(|(value, scale)| *value *= scale);
+            before
+        };
+        let size = solve(&self.right_side, &mut self.solution);
+        let measure = |solution: &[f64], residual: &mut [f64]| {
+            residual.copy_from_slice(&self.right_side);
+            self.matrix.subtract_product(solution, residual);
+            let (residual, solution) = scaled_norms(residual, solution, scaling);
+            // A huge solution of a nearly singular system must not hide its own residual.
+            residual / (solution.min(1e6 * size) + size).max(f64::MIN_POSITIVE)
+        };
+        let mut error = measure(&self.solution, &mut self.residual);
         // A residual of exactly 0 may come from a trivial right side, and says nothing.
-        if error > 0.0 && self.factors.inertia.zero == 0 && !self.delays.perturbs() {
+        if error > 0.0 && factors.inertia.zero == 0 && !self.delays.perturbs() {
             self.first_residual = error;
         }
         for _ in 0..MOST_REFINEMENTS {
             if error <= target {
                 break;
             }
-            let previous = std::mem::replace(&mut error, self.refine());
+            solve(&self.residual, &mut self.correction);
+            add_scaled(&mut self.solution, 1.0, &self.correction);
+            let previous =
+                std::mem::replace(&mut error, measure(&self.solution, &mut self.residual));
             if error > previous {
                 add_scaled(&mut self.solution, -1.0, &self.correction);
                 error = previous;
@@ -282,74 +354,10 @@ impl SymmetricSolver {
                 break;
             }
         }
-        for (solution, &row) in self.solution.iter().zip(&self.analysis.tree.sequence) {
+        for (solution, &row) in self.solution.iter().zip(sequence) {
             values[row as usize] = *solution;
         }
         error
-    }
-
-    /// One step of iterative refinement. Returns the new relative residual.
-    fn refine(&mut self) -> f64 {
-        for ((correction, residual), scale) in self
-            .correction
-            .iter_mut()
-            .zip(&self.residual)
-            .zip(&self.scaling)
-        {
-            *correction = residual * scale;
-        }
-        self.factors.solve(&mut self.correction, &mut self.local);
-        for ((solution, correction), scale) in self
-            .solution
-            .iter_mut()
-            .zip(&mut self.correction)
-            .zip(&self.scaling)
-        {
-            *correction *= scale;
-            *solution += *correction;
-        }
-        self.residual.copy_from_slice(&self.right_side);
-        self.matrix
-            .subtract_product(&self.solution, &mut self.residual);
-        let (mut residual, mut right_side, mut solution) = (0.0, 0.0, 0.0);
-        for (row, scale) in self.scaling.iter().enumerate() {
-            residual = larger(residual, self.residual[row].abs() * scale);
-            right_side = larger(right_side, self.right_side[row].abs() * scale);
-            solution = larger(solution, self.solution[row].abs() / scale);
-        }
-        // A huge solution of a nearly singular system must not hide its own residual.
-        residual / (solution.min(1e6 * right_side) + right_side).max(f64::MIN_POSITIVE)
-    }
-
-    /// Scales each primal row by the root of its largest entry, then each dual row to a largest
-    /// entry of 1, so that pivots can be compared across 20 orders of magnitude.
-    fn equilibrate(&mut self) {
-        let diagonal = &self.matrix.diagonal;
-        let inverse = |size: f64| {
-            if size > 0.0 {
-                1.0 / size.clamp(1e-100, 1e100)
-            } else {
-                1.0
-            }
-        };
-        self.matrix.row_maxima(|_| 1.0, &mut self.scaling);
-        for (scale, diagonal) in self.scaling.iter_mut().zip(diagonal) {
-            *scale = inverse(larger(*scale, diagonal.abs()).sqrt());
-        }
-        if self.is_dual.contains(&true) {
-            self.matrix
-                .row_maxima(|row| self.scaling[row], &mut self.local);
-        }
-        for (row, (scale, noise)) in self.scaling.iter_mut().zip(&mut self.noise).enumerate() {
-            // A dependent constraint cancels to the rounding error of entries near 1. A primal
-            // pivot may be far smaller and still exact, as it is in a linear program.
-            if self.is_dual[row] {
-                *scale = inverse(larger(self.local[row], diagonal[row].abs().sqrt()));
-                *noise = 8.0 * f64::EPSILON;
-            } else {
-                *noise = larger(1e-40, f64::EPSILON * diagonal[row].abs() * *scale * *scale);
-            }
-        }
     }
 }
 

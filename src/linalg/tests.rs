@@ -140,13 +140,114 @@ fn a_repeated_constraint_is_singular_and_consistent_systems_still_solve() {
 }
 
 #[test]
-fn large_fronts_solve_on_one_thread_and_on_two() {
+fn the_number_of_threads_changes_no_bit_of_a_solution() {
     let mut rng = Rng::with_seed(4);
-    let system = System::random(&mut rng, 900, 400, 12);
-    let [(mut one, first), (mut two, second)] = [1, 2].map(|threads| system.factor(threads));
-    assert_eq!(first, second);
-    assert!(system.residual(&mut one, &mut rng) < 1e-8);
-    assert!(system.residual(&mut two, &mut rng) < 1e-8);
+    // Four blocks that meet in the last constraint, so that there are branches and large fronts.
+    let (primal, dual) = (600, 250);
+    let block = System::random(&mut rng, primal, dual, 8);
+    let mut system = System::random(&mut rng, 0, 0, 0);
+    system.shape = Shape {
+        primal: 4 * primal,
+        dual: 4 * dual + 1,
+    };
+    for copy in 0..4 {
+        let place = |i: usize| {
+            if i < primal {
+                copy * primal + i
+            } else {
+                3 * primal + copy * dual + i
+            }
+        };
+        system
+            .entries
+            .extend(block.entries.iter().map(|&(i, j)| (place(i), place(j))));
+        system.entries.push((4 * (primal + dual), copy * primal));
+    }
+    system.values = system
+        .entries
+        .iter()
+        .map(|_| 2.0 * rng.f64() - 1.0)
+        .collect();
+    for system in [system, System::random(&mut rng, 900, 400, 12)] {
+        let [one, two, five] = [1, 2, 5].map(|threads| {
+            let (mut solver, inertia) = system.factor(threads);
+            assert!(system.residual(&mut solver, &mut rng) < 1e-8);
+            let mut x = vec![1.0; system.order()];
+            solver.solve(&mut x);
+            (inertia, solver.operations(), x)
+        });
+        assert!(one == two && one == five);
+    }
+}
+
+#[test]
+fn a_quasi_definite_matrix_needs_no_pivoting() {
+    let mut rng = Rng::with_seed(6);
+    for case in 0..60 {
+        let primal = rng.usize(1..[8, 60, 300][case % 3]);
+        // Rows may outnumber variables, and then depend on each other.
+        let dual = rng.usize(..=2 * primal);
+        let mut system = System::random(&mut rng, primal, dual, [1, 3, 8][case / 3 % 3]);
+        system
+            .entries
+            .iter_mut()
+            .for_each(|entry| entry.1 %= primal);
+        // By Gershgorin's theorem, this diagonal makes H positive definite.
+        let mut diagonal = vec![1e-3; primal];
+        for (&(i, j), value) in system.entries.iter().zip(&system.values) {
+            if i < primal {
+                diagonal[i] += value.abs();
+                diagonal[j] += value.abs();
+            }
+        }
+        diagonal.resize(system.order(), -1e-6);
+        system.entries.extend((0..system.order()).map(|i| (i, i)));
+        system.values.extend(diagonal);
+        let mut solver =
+            SymmetricSolver::quasi_definite(system.shape, system.entries.clone(), 1).unwrap();
+        solver.load(&[&system.values]);
+        let expected = Inertia {
+            negative: dual,
+            zero: 0,
+        };
+        assert_eq!(
+            solver.factor(&vec![0.0; system.order()]),
+            expected,
+            "case {case}"
+        );
+        assert!(system.residual(&mut solver, &mut rng) < 1e-8, "case {case}");
+        // A negative diagonal spoils primal pivots, which keep their sign all the same.
+        let spoilt = solver.factor(&vec![-1e9; system.order()]);
+        assert!(spoilt.negative == dual && spoilt.zero > 0, "case {case}");
+    }
+}
+
+#[test]
+fn an_early_stop_never_rejects_an_inertia_within_the_limit() {
+    let mut rng = Rng::with_seed(7);
+    let mut outcomes = [0, 0];
+    for case in 0..60 {
+        let primal = rng.usize(60..200);
+        let system = System::random(&mut rng, primal, primal * 3 / 4, 1 + case % 2);
+        let shift = 2.0 * rng.f64();
+        let mut diagonal = vec![shift; primal];
+        diagonal.resize(system.order(), 0.0);
+        let mut solver = system.factor(1).0;
+        let (whole, dual) = (solver.factor(&diagonal), system.shape.dual);
+        let limited = solver.factor_within(&diagonal, dual);
+        assert_eq!(
+            limited.negative,
+            whole.negative.min(dual + 1),
+            "case {case}"
+        );
+        assert_eq!(
+            solver.factor_within(&diagonal, whole.negative),
+            whole,
+            "case {case}"
+        );
+        outcomes[usize::from(whole.negative > dual)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count >= 5), "{outcomes:?}");
 }
 
 #[test]

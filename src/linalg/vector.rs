@@ -18,7 +18,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The largest magnitude. A NaN is passed over: test with [`all_finite`].
-#[inline]
+#[inline(always)]
 pub(crate) fn max_norm(values: &[f64]) -> f64 {
     let (chunks, rest) = values.as_chunks::<LANES>();
     let mut most = [0.0; LANES];
@@ -69,4 +69,13 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;
     }
+}
+
+/// The power of two nearest in ratio, with which scaling rounds nothing. Its square stays finite.
+#[inline]
+pub(crate) fn power_of_two(size: f64) -> f64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    const RANGE: f64 = 1e100;
+    let raised = size.clamp(1.0 / RANGE, RANGE) * std::f64::consts::SQRT_2;
+    f64::from_bits(raised.to_bits() & EXPONENT)
 }

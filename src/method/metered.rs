@@ -1,8 +1,9 @@
 //! The problem as every method sees it: always a minimisation, with evaluations counted and timed.
 
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use crate::linalg::Stopwatch;
 use crate::linalg::vector::all_finite;
 use crate::problem::Problem;
 
@@ -18,6 +19,15 @@ pub(super) struct Evaluations {
     pub time: Duration,
 }
 
+#[derive(Clone, Copy)]
+enum Function {
+    Objective,
+    Gradient,
+    Constraints,
+    Jacobian,
+    Hessian,
+}
+
 pub(super) struct Metered<'a> {
     inner: &'a mut dyn Problem,
     /// −1 for a maximisation.
@@ -26,6 +36,8 @@ pub(super) struct Metered<'a> {
     evaluations: &'a Cell<Evaluations>,
     /// The latest point at which f or c was not finite, and the evaluations of f until then.
     undefined: Option<(Vec<f64>, usize)>,
+    /// By function.
+    stopwatches: [Stopwatch; 5],
 }
 
 impl<'a> Metered<'a> {
@@ -35,6 +47,7 @@ impl<'a> Metered<'a> {
             inner,
             evaluations,
             undefined: None,
+            stopwatches: Default::default(),
         }
     }
 
@@ -57,10 +70,11 @@ impl<'a> Metered<'a> {
         self.evaluations.set(evaluations);
     }
 
-    fn timed<T>(&mut self, evaluate: impl FnOnce(&mut dyn Problem) -> T) -> T {
-        let started = Instant::now();
+    fn timed<T>(&mut self, function: Function, evaluate: impl FnOnce(&mut dyn Problem) -> T) -> T {
+        let started = self.stopwatches[function as usize].start();
         let result = evaluate(self.inner);
-        self.count(|total| total.time += started.elapsed());
+        let time = self.stopwatches[function as usize].stop(started);
+        self.count(|total| total.time += time);
         result
     }
 }
@@ -96,14 +110,14 @@ impl Problem for Metered<'_> {
 
     fn objective(&mut self, x: &[f64]) -> f64 {
         self.count(|total| total.objective += 1);
-        let value = self.timed(|problem| problem.objective(x));
+        let value = self.timed(Function::Objective, |problem| problem.objective(x));
         self.watch(x, &[value]);
         self.sign * value
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
         self.count(|total| total.gradient += 1);
-        self.timed(|problem| problem.gradient(x, gradient));
+        self.timed(Function::Gradient, |problem| problem.gradient(x, gradient));
         if self.sign < 0.0 {
             gradient.iter_mut().for_each(|value| *value = -*value);
         }
@@ -111,21 +125,25 @@ impl Problem for Metered<'_> {
 
     fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
         if !values.is_empty() {
-            self.timed(|problem| problem.constraints(x, values));
+            self.timed(Function::Constraints, |problem| {
+                problem.constraints(x, values)
+            });
             self.watch(x, values);
         }
     }
 
     fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
         if !values.is_empty() {
-            self.timed(|problem| problem.jacobian(x, values));
+            self.timed(Function::Jacobian, |problem| problem.jacobian(x, values));
         }
     }
 
     fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
         self.count(|total| total.hessian += 1);
         let weight = self.sign * objective_weight;
-        self.timed(|problem| problem.hessian(x, weight, y, values));
+        self.timed(Function::Hessian, |problem| {
+            problem.hessian(x, weight, y, values)
+        });
     }
 
     fn has_hessian(&self) -> bool {

@@ -18,11 +18,11 @@ use std::time::Instant;
 pub(crate) use columns::SparseColumns;
 
 use super::analysis::Analysis;
-use super::factors::Factors;
-use super::front::Pivoting;
+use super::branches::Factorization;
 use super::graph::span;
 use super::matrix::Matrix;
-use super::multifrontal::Multifrontal;
+use super::multifrontal::Task;
+use super::pivoting::{Pivoting, Remedy};
 use super::vector::all_finite;
 use super::{NONE, Work};
 
@@ -45,8 +45,9 @@ pub(crate) struct NormalEquations<'a> {
     diagonal: Vec<f64>,
     analysis: Analysis,
     matrix: Matrix,
-    multifrontal: Multifrontal,
-    factors: Factors,
+    factorization: Factorization,
+    /// All false: no sign is expected of any pivot.
+    is_dual: Vec<bool>,
     threads: usize,
     // These two are in the order of elimination.
     scaling: Vec<f64>,
@@ -120,8 +121,8 @@ impl<'a> NormalEquations<'a> {
             diagonal: vec![0.0; order],
             analysis,
             matrix,
-            multifrontal: Multifrontal::default(),
-            factors: Factors::default(),
+            factorization: Factorization::default(),
+            is_dual: vec![false; order],
             threads,
             scaling: vec![0.0; order],
             permuted: vec![0.0; order],
@@ -146,7 +147,11 @@ impl<'a> NormalEquations<'a> {
     pub fn dependent_rows(&mut self) -> Vec<usize> {
         self.factor_with(&vec![1.0; self.weights.len()], 0.0, 1e-11, 1e-3);
         let sequence = &self.analysis.tree.sequence;
-        let rows = self.factors.zero_pivots().map(|row| sequence[row] as usize);
+        let rows = self
+            .factorization
+            .factors
+            .zero_pivots()
+            .map(|row| sequence[row] as usize);
         rows.filter(|&row| row < self.columns.row_count()).collect()
     }
 
@@ -172,16 +177,20 @@ impl<'a> NormalEquations<'a> {
                 threshold.max(1e-6)
             },
             noise: &self.local,
-            negative_limit: usize::MAX,
+            spare_negatives: self.local.len() as isize,
             threads: self.threads,
-            perturbs: false,
-            is_dual: &[],
+            remedy: Remedy::Delay,
+            is_dual: &self.is_dual,
             operation_limit: f64::INFINITY,
         };
-        let (analysis, matrix) = (&self.analysis, &self.matrix);
-        (self.multifrontal).factor(analysis, matrix, &self.scaling, pivoting, &mut self.factors);
+        let outcome = self.factorization.factor(&Task {
+            analysis: &self.analysis,
+            matrix: &self.matrix,
+            scaling: &self.scaling,
+            pivoting,
+        });
         self.work.factorization += started.elapsed();
-        true
+        outcome.is_ok()
     }
 
     fn form_product(&mut self, shift: f64) {
@@ -230,7 +239,8 @@ impl<'a> NormalEquations<'a> {
 
     /// Multiply-adds of the last factorisation, and of one solve with it.
     pub fn operations(&self) -> (f64, f64) {
-        (self.factors.operations, 2.0 * self.factors.entries() as f64)
+        let factors = &self.factorization.factors;
+        (factors.operations as f64, 2.0 * factors.entries() as f64)
     }
 
     /// Takes h in `x` and b in `y`, and overwrites them with the solution.
@@ -250,7 +260,9 @@ impl<'a> NormalEquations<'a> {
         for (value, (&row, scale)) in self.permuted.iter_mut().zip(order.clone()) {
             *value = scale * self.unknowns[row as usize];
         }
-        self.factors.solve(&mut self.permuted, &mut self.local);
+        self.factorization
+            .factors
+            .solve(&mut self.permuted, &mut self.local);
         for (value, (&row, scale)) in self.permuted.iter().zip(order) {
             self.unknowns[row as usize] = scale * value;
         }

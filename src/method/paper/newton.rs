@@ -9,6 +9,9 @@ use crate::error::Result;
 use crate::linalg::{Shape, SymmetricSolver};
 use crate::problem::Problem;
 
+/// Solves are refined for as long as that helps, so that the iterates owe as little as they can to
+/// the order of the pivots.
+const EXACT: f64 = 0.0;
 /// Added to a singular matrix: plus on the variables' diagonal, minus on the constraints'.
 const REGULARIZATION: f64 = 1e-8;
 
@@ -109,7 +112,7 @@ impl Newton {
                 Source::Constraint(_) => self.vector[first_general + k] = combined / v.z[k],
             }
         }
-        let residual = self.solver.solve(&mut self.vector);
+        let residual = self.solver.solve_to(&mut self.vector, EXACT);
         step.x.copy_from_slice(&self.vector[..n]);
         step.y.copy_from_slice(&self.vector[n..first_general]);
         for (k, row) in form.g.iter().enumerate() {
@@ -138,7 +141,7 @@ impl Newton {
         self.factor_regularized(form);
         self.vector.fill(0.0);
         self.vector[..n].copy_from_slice(&point.residual.x);
-        if self.solver.solve(&mut self.vector).is_finite() {
+        if self.solver.solve_to(&mut self.vector, EXACT).is_finite() {
             for (y, solved) in point.v.y.iter_mut().zip(&self.vector[n..]) {
                 *y = -solved;
             }
