@@ -127,7 +127,8 @@ fn a_contradiction_is_found_in_any_convex_problem() {
             .subject_to(sum.clone(), 1.0, FREE.1)
             .subject_to(sum, FREE.0, 0.5);
         let found = solve(&mut problem, Method::Arc);
-        if found.status != Status::Infeasible {
+        // No datum is above 9 in size, so nothing but the barrier could lead far beyond that.
+        if found.status != Status::Infeasible || found.x.iter().any(|x| x.abs() > 1e4) {
             missed.push(format!(
                 "{seed} {} {} {:?}",
                 found.status, found.iterations, found.message

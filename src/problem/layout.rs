@@ -14,13 +14,19 @@ const CONSTANT_ROW_TOLERANCE: f64 = 1e-9;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bound {
     pub index: u32,
-    /// Whether the variable has no other bound.
-    pub alone: bool,
+    /// 0 if the variable has another bound. Else how hard a barrier method must pull it toward
+    /// this one, to keep it finite: 1 at first.
+    pub pull: f32,
     pub sign: f64,
     pub value: f64,
 }
 
 impl Bound {
+    #[inline]
+    pub fn is_alone(&self) -> bool {
+        self.pull > 0.0
+    }
+
     /// How much a step changes the gap.
     #[inline]
     pub fn change(&self, step: &[f64]) -> f64 {
@@ -169,7 +175,23 @@ impl Layout {
         rows.chain(variables)
             .for_each(|(scale, factor)| *scale *= factor);
         self.is_scaled = true;
-        self.place_bounds(data);
+        self.scale_bounds(data);
+        for bound in &mut self.bounds {
+            let side = if bound.sign > 0.0 {
+                &self.lower
+            } else {
+                &self.upper
+            };
+            bound.value = side[bound.index as usize];
+        }
+    }
+
+    /// Whether anything is not in the user's units.
+    pub fn has_scales(&self) -> bool {
+        let scales = self.row_scales.iter().chain(&self.variable_scales);
+        scales
+            .chain([&self.objective_scale])
+            .any(|&scale| scale != 1.0)
     }
 
     pub fn remove_scaling(&mut self, data: &Structure) {
@@ -204,7 +226,7 @@ impl Layout {
         }
     }
 
-    fn place_bounds(&mut self, data: &Structure) {
+    fn scale_bounds(&mut self, data: &Structure) {
         let variables = self
             .variables
             .iter()
@@ -225,15 +247,19 @@ impl Layout {
         let pairs = variables.chain(slacks);
         refill(&mut self.lower, pairs.clone().map(|pair| pair.0));
         refill(&mut self.upper, pairs.map(|pair| pair.1));
+    }
+
+    fn place_bounds(&mut self, data: &Structure) {
+        self.scale_bounds(data);
         self.bounds.clear();
         for (index, (&lower, &upper)) in (0..).zip(self.lower.iter().zip(&self.upper)) {
-            let alone = lower.is_finite() != upper.is_finite();
+            let pull = f32::from(lower.is_finite() != upper.is_finite());
             let sides = [(1.0, lower), (-1.0, upper)]
                 .into_iter()
                 .filter(|(_, value)| value.is_finite());
             self.bounds.extend(sides.map(|(sign, value)| Bound {
                 index,
-                alone,
+                pull,
                 sign,
                 value,
             }));

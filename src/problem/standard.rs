@@ -90,17 +90,7 @@ impl<'a> StandardForm<'a> {
         layout.set_point(w);
         let (mut user_y, mut user_z) = (vec![0.0; data.m], vec![0.0; data.n]);
         layout.user_multipliers(y, z, &mut user_y, &mut user_z);
-        if layout.variables.len() < data.n {
-            let (slopes, mut jacobian) = (&mut layout.by_variable, vec![0.0; data.jacobian.len()]);
-            self.problem.gradient(&layout.x, slopes);
-            self.problem.jacobian(&layout.x, &mut jacobian);
-            for (&(j, i), value) in data.jacobian.iter().zip(jacobian) {
-                slopes[i] += value * user_y[j];
-            }
-            for i in (0..data.n).filter(|&i| data.x_lower[i] == data.x_upper[i]) {
-                user_z[i] = slopes[i];
-            }
-        }
+        data.set_fixed_multipliers(self.problem, &layout.x, &user_y, &mut user_z);
         [layout.x.clone(), user_y, user_z]
     }
 }

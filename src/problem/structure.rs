@@ -73,6 +73,29 @@ impl Structure {
         (0..self.m).all(|row| problem.constraint_is_linear(row)) && problem.objective_is_quadratic()
     }
 
+    /// Sets z of each fixed variable to what balances its entry of ∇f + Jᵀy.
+    pub fn set_fixed_multipliers(
+        &self,
+        problem: &mut dyn Problem,
+        x: &[f64],
+        y: &[f64],
+        z: &mut [f64],
+    ) {
+        let mut fixed = (0..self.n)
+            .filter(|&i| self.x_lower[i] == self.x_upper[i])
+            .peekable();
+        if fixed.peek().is_none() {
+            return;
+        }
+        let (mut slopes, mut jacobian) = (vec![0.0; self.n], vec![0.0; self.jacobian.len()]);
+        problem.gradient(x, &mut slopes);
+        problem.jacobian(x, &mut jacobian);
+        for (&(j, i), value) in self.jacobian.iter().zip(jacobian) {
+            slopes[i] += value * y[j];
+        }
+        fixed.for_each(|i| z[i] = slopes[i]);
+    }
+
     /// Says which pair of bounds no value can satisfy, if any.
     pub fn crossed_bounds(&self, problem: &dyn Problem) -> Option<String> {
         let crossed = |lower: &[f64], upper: &[f64]| {

@@ -13,7 +13,7 @@ use super::start::{self, Placement};
 use super::stopping::{Stopping, Tolerances};
 use super::switches::Safeguard;
 use super::system::DampedNewton;
-use super::units::{Scaling, Sizes};
+use super::units::{Scaling, Sizes, keep_damping};
 use super::{multipliers, warm};
 use crate::method::Options;
 use crate::method::monitor::Monitor;
@@ -180,19 +180,24 @@ impl<'a, 'form, 'monitor> Attempt<'a, 'form, 'monitor> {
     /// Changes the scaling if it no longer fits the point, and says whether it did.
     pub fn rescale(&mut self) -> bool {
         let hessian = self.kkt.hessian.values();
-        if !(self
-            .scaling
-            .review(self.form, self.sizes, self.iterate, hessian)
-            && Safeguard::Rescaling.acts())
-        {
+        let is_misfit = (self.scaling).review(self.form, self.sizes, self.iterate, hessian);
+        if !self.scaling.is_on || (is_misfit && !Safeguard::Rescaling.acts()) {
             return false;
         }
-        let factors = &self.scaling.factors;
+        let (factors, bounds) = (&self.scaling.factors, &mut self.form.layout.bounds);
+        if keep_damping(bounds, &self.iterate.point.gaps, &factors.variables) {
+            self.iterate.point.measure(bounds);
+        } else if !is_misfit {
+            return false;
+        }
+        let violation = self.iterate.point.violation;
         self.iterate.rescale(self.form, factors);
         self.kkt.forget(self.form);
         self.rule.rescale(factors.objective);
         self.inertia.rescale(factors);
-        self.search.filter.begin(self.iterate.point.violation);
+        self.search
+            .filter
+            .rescale(violation, self.iterate.point.violation);
         self.search.reset();
         self.safeguards.stall.rescale(factors.objective);
         true

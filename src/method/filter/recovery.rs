@@ -54,10 +54,11 @@ impl Attempt<'_, '_, '_> {
         if !(self.stopping.is_acceptable() || self.is_feasible()) {
             return self.restore(AFTER_FAILURE);
         }
-        // Ours: the point is feasible, so the fault lies with the multipliers or the filter.
         if self.stopping.is_acceptable() || !Safeguard::Recovery.acts() {
-            self.stalls = MOST_STALLS;
+            return Err(no_step());
         }
+        // Ours: the point is feasible, so the fault lies with the multipliers, the filter or a
+        // model of the Hessian.
         self.search.filter.clear();
         self.kkt.hessian.forget();
         self.count_stall()?;
@@ -101,8 +102,12 @@ impl Attempt<'_, '_, '_> {
     fn count_stall(&mut self) -> Result<(), Ending> {
         self.stalls += 1;
         match self.stalls > MOST_STALLS {
-            true => Err(Ending::failure("no step improves this point")),
+            true => Err(no_step()),
             false => Ok(()),
         }
     }
+}
+
+fn no_step() -> Ending {
+    Ending::failure("no step improves this point")
 }

@@ -65,41 +65,38 @@ fn run_attempts(
 ) -> Outcome {
     let ending = Attempt::new(form, parts, first, options, monitor).run();
     let mut outcome = describe(form, &parts.iterate.point, ending);
-    if matches!(
-        outcome.status,
-        Status::NumericalFailure | Status::Infeasible
-    ) && !parts.stopping.best.rank.is_feasible()
-        && let Some(proven) = prove_infeasible(form, &mut outcome, monitor)
-    {
-        (outcome.iterations, outcome.work) = (parts.iterate.number, parts.kkt.solver.work);
-        return Outcome {
-            certificate: Some(proven),
-            ..outcome
-        };
-    }
-    if outcome.status == Status::Infeasible && !has_nonlinear_rows(form) {
+    let was_feasible = parts.stopping.best.rank.is_feasible();
+    let is_proven =
+        has_failed(&outcome) && !was_feasible && prove_infeasible(form, &mut outcome, monitor);
+    if outcome.status == Status::Infeasible && !is_proven && !has_nonlinear_rows(form) {
         // For linear constraints, nothing less than a proof will do.
         (outcome.status, outcome.certificate) = (Status::NumericalFailure, None);
         outcome.message =
             Some("the constraints could neither be met nor shown to conflict".to_owned());
     }
-    let may_differ = matches!(
-        outcome.status,
-        Status::NumericalFailure | Status::Infeasible
-    );
-    let has_time = parts.iterate.number < options.max_iterations;
-    if may_differ && first.settings.retry && has_time && Safeguard::Retry.acts() {
-        let rank = standing(form, &parts.iterate.point);
+    let mut rank = standing(form, &parts.iterate.point);
+    let blames_scaling = outcome.status == Status::NumericalFailure && form.has_scales();
+    let unscaled = blames_scaling.then(|| unscaled_strategy(first));
+    let contrary = Some(contrary_strategy(first, was_feasible));
+    for next in [unscaled, contrary]
+        .into_iter()
+        .flatten()
+        .filter(|_| first.settings.retry && !is_proven)
+    {
+        let has_time = parts.iterate.number < options.max_iterations;
+        if !(has_failed(&outcome) && has_time && Safeguard::Retry.acts()) {
+            break;
+        }
         let cause = outcome.message.as_deref().unwrap_or_default();
         monitor.note(&format!("{cause}; trying another strategy"));
-        let second = second_strategy(first, parts.stopping.best.rank.is_feasible());
-        let ending = Attempt::new(form, parts, &second, options, monitor).run();
+        let ending = Attempt::new(form, parts, &next, options, monitor).run();
         let is_limit = matches!(ending.status, Status::IterationLimit | Status::TimeLimit);
+        let reached = standing(form, &parts.iterate.point);
         if ending.status.is_converged()
             || matches!(ending.status, Status::Unbounded | Status::Interrupted)
-            || standing(form, &parts.iterate.point) < rank
+            || reached < rank
         {
-            outcome = describe(form, &parts.iterate.point, ending);
+            (outcome, rank) = (describe(form, &parts.iterate.point, ending), reached);
         } else if is_limit && outcome.status == Status::NumericalFailure {
             (outcome.status, outcome.message) = (ending.status, None);
         }
@@ -108,24 +105,35 @@ fn run_attempts(
     outcome
 }
 
+/// Whether another path might end better.
+fn has_failed(outcome: &Outcome) -> bool {
+    matches!(
+        outcome.status,
+        Status::NumericalFailure | Status::Infeasible
+    )
+}
+
 /// Looks for Farkas's proof that the linear rows conflict, which makes the outcome infeasible.
 fn prove_infeasible(
     form: &mut StandardForm<'_>,
     outcome: &mut Outcome,
     monitor: &Monitor<'_>,
-) -> Option<Vec<f64>> {
+) -> bool {
     let data = form.data;
     let inside = |i: usize| data.start[i].clamp(data.x_lower[i], data.x_upper[i]);
     let start: Vec<f64> = (0..data.n).map(inside).collect();
     let time_left =
         (monitor.alarm.deadline).map(|end| end.saturating_duration_since(Instant::now()));
-    let (certificate, x) = linear_certificate(form.problem, data, &start, time_left)?;
+    let Some((certificate, x)) = linear_certificate(form.problem, data, &start, time_left) else {
+        return false;
+    };
     if outcome.status != Status::Infeasible {
         (outcome.status, outcome.x) = (Status::Infeasible, x);
         (outcome.y, outcome.z) = (vec![0.0; data.m], vec![0.0; data.n]);
     }
     outcome.message = Some("no point within the bounds meets the linear constraints".to_owned());
-    Some(certificate)
+    outcome.certificate = Some(certificate);
+    true
 }
 
 fn has_nonlinear_rows(form: &StandardForm<'_>) -> bool {
@@ -144,8 +152,15 @@ fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: boo
     }
 }
 
+/// The modeller's units may have been better than ours.
+fn unscaled_strategy(first: &Strategy) -> Strategy {
+    let mut unscaled = first.clone();
+    unscaled.settings.scaling = false;
+    unscaled
+}
+
 /// Whether a hard problem is solved depends much on the path, so this one differs in all it can.
-fn second_strategy(first: &Strategy, was_feasible: bool) -> Strategy {
+fn contrary_strategy(first: &Strategy, was_feasible: bool) -> Strategy {
     let mut second = first.clone();
     second.settings.barrier = match first.settings.barrier {
         BarrierChoice::Adaptive => BarrierChoice::Monotone,

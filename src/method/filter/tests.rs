@@ -318,13 +318,12 @@ fn short_steps_wake_each_safeguard_in_its_turn_until_a_reset() {
         let guards = &mut *at.safeguards;
         for _ in 0..2 {
             guards.reset(0);
-            let jam = (1..).find(|_| guards.jam.larger_barrier(at.iterate, 1e-9).is_some());
             let crawl = (1..).find(|_| guards.crawl.is_crawling(at.iterate));
             let stall = (1..1000).find(|&number| {
                 at.iterate.number = number;
                 guards.stall.has_stalled(at.iterate)
             });
-            assert_eq!((jam, crawl, stall), (Some(5), Some(12), Some(300)));
+            assert_eq!((crawl, stall), (Some(12), Some(300)));
         }
     });
 }
@@ -335,6 +334,13 @@ fn a_tight_row_is_widened_by_a_share_of_the_barrier() {
         let (point, interior) = (&mut at.iterate.point, &mut at.safeguards.interior);
         assert!(!interior.widen(at.form, point, 1.0));
         (point.gaps[2], point.z[2]) = (1e-9, 1e9);
+        assert!(
+            !interior.widen(at.form, point, 1.0),
+            "its terms only cancel"
+        );
+        (point.w[0], point.w[2]) = (0.01, 1e-4);
+        point.w[3] = 0.0;
+        assert!(point.evaluate(at.form) && point.differentiate(at.form));
         assert!(interior.widen(at.form, point, 1.0));
         let carried = point.c[1];
         point.evaluate(at.form);

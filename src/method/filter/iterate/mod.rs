@@ -10,10 +10,8 @@ pub(super) use step::{Lengths, Step};
 
 use crate::linalg::vector::{max_norm, one_norm};
 use crate::method::StepKind;
+use crate::method::criteria::USUAL_MULTIPLIER;
 use crate::problem::{Factors, Layout, StandardForm};
-
-/// s_max of equation (5): multipliers with a larger mean ease the error.
-const USUAL_MULTIPLIER: f64 = 100.0;
 
 /// Multiples of the golden ratio, modulo 1 and off centre, are repeatable and have none of a
 /// problem's symmetries.

@@ -91,7 +91,7 @@ impl Point {
         let lone_gaps = bounds
             .iter()
             .zip(&self.gaps)
-            .map(|(bound, gap)| if bound.alone { *gap } else { 0.0 });
+            .map(|(bound, gap)| f64::from(bound.pull) * gap);
         self.barrier = DAMPING * lone_gaps.sum::<f64>() - sum_of_logarithms(&self.gaps);
     }
 
@@ -187,7 +187,7 @@ impl Point {
 
 #[inline]
 pub(crate) fn damping(bound: &Bound) -> f64 {
-    if bound.alone { DAMPING } else { 0.0 }
+    DAMPING * f64::from(bound.pull)
 }
 
 /// One logarithm serves eight values unless their product leaves the normal range.

@@ -1,6 +1,6 @@
 //! Directions, and how far they can be followed before a gap or a multiplier reaches zero.
 
-use crate::linalg::vector::add_scaled;
+use crate::linalg::vector::{add_scaled, max_norm};
 use crate::problem::{Bound, Layout};
 
 /// A change of (w, y, z). As a residual it holds the dual, primal and complementarity blocks.
@@ -36,6 +36,21 @@ impl Step {
         self.w.copy_from_slice(&other.w);
         self.y.copy_from_slice(&other.y);
         self.z.copy_from_slice(&other.z);
+    }
+
+    /// As `assign`, and returns the largest change.
+    pub fn move_to(&mut self, other: &Self) -> f64 {
+        let blocks = [
+            (&mut self.w, &other.w),
+            (&mut self.y, &other.y),
+            (&mut self.z, &other.z),
+        ];
+        blocks.into_iter().fold(0.0, |most, (own, other)| {
+            add_scaled(own, -1.0, other);
+            let change = max_norm(own);
+            own.copy_from_slice(other);
+            change.max(most)
+        })
     }
 
     pub fn add(&mut self, lengths: Lengths, other: &Self) {

@@ -26,12 +26,15 @@ const FORCED_BOUND: (f64, f64) = (1e8, 1e-7);
 pub(crate) struct InertiaCorrection {
     last_shift: f64,
     singular_run: usize,
+    /// Ours: whether the next search begins with a shift. After one that found the matrix
+    /// indefinite, the trial without a shift is all but sure to fail.
+    skips_zero: bool,
 }
 
 impl InertiaCorrection {
     pub fn reset(&mut self, layout: &Layout) {
         let is_overdetermined = layout.rows.len() > layout.size();
-        self.last_shift = 0.0;
+        (self.last_shift, self.skips_zero) = (0.0, false);
         self.singular_run = if is_overdetermined {
             DEPENDENT_AFTER
         } else {
@@ -44,7 +47,10 @@ impl InertiaCorrection {
         let is_degenerate = self.singular_run >= DEPENDENT_AFTER
             || (lacks_interior(point) && Safeguard::ForcedBounds.acts());
         let dual = if is_degenerate { dual_shift(mu) } else { 0.0 };
-        let found = self.search(layout, kkt, point, Shifts { primal: 0.0, dual }, mu);
+        let skips = self.skips_zero && self.has_shifted() && !kkt.hessian.is_learned();
+        let primal = if skips { self.smaller_shift() } else { 0.0 };
+        let found = self.search(layout, kkt, point, Shifts { primal, dual }, mu);
+        self.skips_zero = kkt.shifts.primal > primal;
         self.singular_run = match kkt.shifts.dual > 0.0 {
             true => self.singular_run + 1,
             false => 0,
@@ -116,6 +122,10 @@ impl InertiaCorrection {
         false
     }
 
+    fn smaller_shift(&self) -> f64 {
+        (self.last_shift / DECREASE).max(LEAST_SHIFT)
+    }
+
     fn larger(&self, Shifts { primal, dual }: Shifts, is_rank_deficient: bool, mu: f64) -> Shifts {
         if is_rank_deficient && dual == 0.0 {
             return Shifts {
@@ -125,7 +135,7 @@ impl InertiaCorrection {
         }
         let primal = match (primal > 0.0, self.last_shift > 0.0) {
             (false, false) => FIRST_SHIFT,
-            (false, true) => (self.last_shift / DECREASE).max(LEAST_SHIFT),
+            (false, true) => self.smaller_shift(),
             (true, _) if primal > OUTGROWN * self.last_shift => FIRST_INCREASE * primal,
             (true, _) => INCREASE * primal,
         };

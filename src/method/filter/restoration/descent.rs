@@ -32,6 +32,9 @@ const SECOND_SHARES: (f64, f64) = (1e-4, 1e-6);
 const BARRIER_SHARE: f64 = 0.1;
 const BARRIER_DECREASE: f64 = 0.1;
 const BARRIER_DROP: f64 = 0.01;
+/// The barrier alone would drive a variable with one bound far off. A linear term stops it at this
+/// multiple of its first gap, or of 1.
+const REACH: f64 = 10.0;
 /// What multiplies the damping after a good step, for each halving, after a wrong inertia, after a
 /// failed search, and to see whether the damping alone keeps the step short.
 const AFTER_GOOD_STEP: f64 = 0.2;
@@ -51,6 +54,8 @@ pub(super) struct Descent {
     weighted: Vec<f64>,
     /// ∇(½ Σ cⱼ²/dⱼ).
     gradient: Vec<f64>,
+    /// The slope of that linear term, by bound.
+    tethers: Vec<f64>,
     bent: Step,
     is_in_user_units: bool,
     /// The Levenberg–Marquardt parameter.
@@ -66,6 +71,7 @@ impl Descent {
             weights: vec![0.0; layout.rows.len()],
             weighted: vec![0.0; layout.rows.len()],
             gradient: vec![0.0; layout.size()],
+            tethers: vec![0.0; layout.bounds.len()],
             bent: Step::zeros(layout),
             is_in_user_units: false,
             damping: 0.0,
@@ -81,6 +87,9 @@ impl Descent {
         for (z, gap) in point.z.iter_mut().zip(&point.gaps) {
             *z = self.mu / gap;
         }
+        for ((tether, gap), bound) in self.tethers.iter_mut().zip(&point.gaps).zip(&layout.bounds) {
+            *tether = f64::from(bound.is_alone()) / (REACH * gap.max(1.0));
+        }
         self.weights.fill(1.0);
         self.is_in_user_units = layout.row_scales.iter().all(|&scale| scale == 1.0);
         self.is_second_order = false;
@@ -94,6 +103,11 @@ impl Descent {
     pub fn squares(&self, point: &Point) -> f64 {
         let rows = point.c.iter().zip(&self.weights);
         0.5 * rows.map(|(c, weight)| weight * c * c).sum::<f64>()
+    }
+
+    /// ψ.
+    fn merit(&self, point: &Point) -> f64 {
+        self.squares(point) + self.mu * (point.barrier + dot(&self.tethers, &point.gaps))
     }
 
     /// Adjusts the model, μ and the damping until a step works. None at a stationary point.
@@ -168,15 +182,20 @@ impl Descent {
         };
         kkt.has_right_inertia(layout, shifts).then_some(())?;
         kkt.residual.w.fill(0.0);
-        for (bound, z) in layout.bounds.iter().zip(&point.z) {
-            kkt.residual.w[bound.index as usize] -= bound.sign * z;
+        for ((bound, z), tether) in layout.bounds.iter().zip(&point.z).zip(&self.tethers) {
+            kkt.residual.w[bound.index as usize] += bound.sign * (self.mu * tether - z);
         }
         kkt.residual.y.copy_from_slice(&point.c);
         kkt.residual.set_complementarity(layout, point, self.mu);
         kkt.solve(layout, point, Accuracy::Full, step)
             .then_some(())?;
         step.y.fill(0.0);
-        Some(dot(&self.gradient, &step.w) + self.mu * point.barrier_slope(&layout.bounds, &step.w))
+        let pulls = layout.bounds.iter().zip(&self.tethers);
+        let pull: f64 = pulls
+            .map(|(bound, tether)| tether * bound.change(&step.w))
+            .sum();
+        let barrier = point.barrier_slope(&layout.bounds, &step.w) + pull;
+        Some(dot(&self.gradient, &step.w) + self.mu * barrier)
     }
 
     /// Backtracks along the line, or along the parabola that follows the constraints' curvature.
@@ -189,11 +208,11 @@ impl Descent {
         slope: f64,
     ) -> Option<Taken> {
         let squares = self.squares(&iterate.point);
-        let before = squares + self.mu * iterate.point.barrier;
+        let before = self.merit(&iterate.point);
         let mut lengths = iterate.point.room(&form.bounds, TAU).on_line(step);
         for trials in 1..=MOST_TRIALS {
             let gain = |this: &Self, trial: &Point| {
-                (this.squares(trial) + this.mu * trial.barrier - before) / (lengths.primal * slope)
+                (this.merit(trial) - before) / (lengths.primal * slope)
             };
             let mut share = match iterate.trial.move_from(form, &iterate.point, lengths, step) {
                 true => gain(self, &iterate.trial),
@@ -295,9 +314,7 @@ impl Descent {
         let shifts = Shifts { primal, dual: 1.0 };
         let curvature = NegativeCurvature::find(form, kkt, &iterate.point, shifts, step)?;
         let least_gain = LEAST_GAIN * self.squares(&iterate.point);
-        let taken = curvature.follow(form, iterate, step, least_gain, |point| {
-            self.squares(point) + self.mu * point.barrier
-        })?;
+        let taken = curvature.follow(form, iterate, step, least_gain, |point| self.merit(point))?;
         self.damping = self.damping.max(FIRST_SHARE * kkt.shifts.primal);
         Some(taken)
     }

@@ -4,18 +4,22 @@
 
 use super::super::iterate::Point;
 use super::super::switches::Safeguard;
-use crate::problem::StandardForm;
+use crate::problem::{Layout, StandardForm};
 
 /// A nonlinear row with the one bound 0 is widened once its multiplier passes this and its gap is below this.
 const LARGE_MULTIPLIER: f64 = 1e3;
 const SMALL_GAP: f64 = 1e-2;
+/// Its terms must vanish too, as a product's do. Where they only cancel, the row has an interior.
+const SMALL_TERMS: f64 = 0.1;
 /// Its multiplier then settles near the inverse of this share.
 const BARRIER_SHARE: f64 = 0.1;
-const TOLERANCE_SHARE: f64 = 1e-3;
+const TOLERANCE_SHARE: f64 = 1e-6;
 
 #[derive(Default)]
 pub(crate) struct Interior {
     is_widening: bool,
+    /// Σ |J| |w| of each row at this point, or nothing yet.
+    terms: Vec<f64>,
 }
 
 impl Interior {
@@ -35,6 +39,7 @@ impl Interior {
     /// Call before each step. True if a row's value changed.
     pub fn widen(&mut self, form: &mut StandardForm<'_>, point: &mut Point, mu: f64) -> bool {
         let (n, mut has_changed) = (form.variables.len(), false);
+        self.terms.clear();
         let first = form
             .bounds
             .partition_point(|bound| (bound.index as usize) < n);
@@ -43,11 +48,12 @@ impl Interior {
             let row = form.slack_rows[bound.index as usize - n] as usize;
             let before = form.target(row);
             let is_tight = point.z[k] > LARGE_MULTIPLIER && point.gaps[k] < SMALL_GAP;
-            if bound.alone
+            if bound.is_alone()
                 && (before != 0.0
                     || (is_tight
                         && bound.value == 0.0
                         && !form.row_is_linear(row)
+                        && self.terms_of(form, point, row) <= SMALL_TERMS
                         && Safeguard::Widening.acts()))
             {
                 form.widen(row, -bound.sign * BARRIER_SHARE * mu);
@@ -60,5 +66,13 @@ impl Interior {
             point.measure(&form.bounds);
         }
         has_changed
+    }
+
+    fn terms_of(&mut self, layout: &Layout, point: &Point, row: usize) -> f64 {
+        if self.terms.is_empty() {
+            self.terms.resize(layout.rows.len(), 0.0);
+            layout.add_term_sizes(&point.jacobian, &point.w, &mut self.terms);
+        }
+        self.terms[row]
     }
 }

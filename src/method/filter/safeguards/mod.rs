@@ -3,7 +3,6 @@
 mod crawl;
 mod inflation;
 mod interior;
-mod jam;
 mod saddle;
 mod stall;
 mod steep;
@@ -12,14 +11,12 @@ use crate::problem::Layout;
 use crawl::Crawl;
 use inflation::Inflation;
 use interior::Interior;
-use jam::Jam;
 use saddle::Saddles;
 use stall::Stall;
 use steep::SteepSlopes;
 
 pub(super) struct Safeguards {
     pub crawl: Crawl,
-    pub jam: Jam,
     pub stall: Stall,
     pub steep: SteepSlopes,
     pub interior: Interior,
@@ -31,7 +28,6 @@ impl Safeguards {
     pub fn new(layout: &Layout) -> Self {
         Self {
             crawl: Crawl::default(),
-            jam: Jam::default(),
             stall: Stall::default(),
             steep: SteepSlopes::new(layout),
             interior: Interior::default(),
@@ -43,7 +39,6 @@ impl Safeguards {
     /// For a new path, which begins at this iteration. The saddles that were left stay known.
     pub fn reset(&mut self, number: usize) {
         self.crawl.reset();
-        self.jam.reset();
         self.steep.reset();
         self.stall.reset(number);
     }

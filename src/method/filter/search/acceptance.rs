@@ -2,7 +2,6 @@
 
 use super::super::frontier::{Frontier, at_most};
 use super::super::iterate::Point;
-use super::super::switches::Safeguard;
 use crate::linalg::vector::dot;
 use crate::problem::Layout;
 
@@ -21,9 +20,6 @@ const LEAST_LENGTH_SHARE: f64 = 0.05;
 const LEAST_LENGTH: f64 = 1e-20;
 /// No step may raise the merit by more than the first times the larger of its size and the second.
 const LARGEST_RISE: (f64, f64) = (1e5, 10.0);
-/// The filter is emptied after blocking this many searches in a row, but only so often (section 3.2).
-const BLOCKED_RUN: usize = 5;
-const MOST_RESETS: usize = 5;
 
 /// The point that a search starts from.
 #[derive(Clone, Copy)]
@@ -84,9 +80,6 @@ pub(crate) struct Filter {
     mu: f64,
     small_violation: f64,
     largest_violation: f64,
-    was_blocking: bool,
-    blocked_run: usize,
-    resets: usize,
 }
 
 impl Filter {
@@ -96,9 +89,6 @@ impl Filter {
             mu: 0.0,
             small_violation: 0.0,
             largest_violation: f64::INFINITY,
-            was_blocking: false,
-            blocked_run: 0,
-            resets: 0,
         }
     }
 
@@ -106,8 +96,17 @@ impl Filter {
     pub fn begin(&mut self, first_violation: f64) {
         self.small_violation = SMALL_VIOLATION * first_violation.max(1.0);
         self.largest_violation = LARGEST_VIOLATION * first_violation.max(1.0);
-        self.resets = 0;
         self.clear();
+    }
+
+    /// For a new scaling, which turned one violation into another. Far from feasibility θ_max moves
+    /// with the violation, or else each change would let the iterates run further off.
+    pub fn rescale(&mut self, before: f64, after: f64) {
+        let moved = self.largest_violation * after / before;
+        self.begin(after);
+        if before > 1.0 {
+            self.largest_violation = self.largest_violation.min(moved.max(1.0));
+        }
     }
 
     /// The entries belong to one barrier problem.
@@ -119,7 +118,6 @@ impl Filter {
 
     pub fn clear(&mut self) {
         self.entries.clear();
-        (self.was_blocking, self.blocked_run) = (false, 0);
     }
 
     /// Whether a point is too bad even for a step on trust.
@@ -129,7 +127,7 @@ impl Filter {
         trial.violation > self.largest_violation || rise > largest_rise
     }
 
-    pub fn accepts(&mut self, origin: &Origin, trial: &Point, length: f64) -> bool {
+    pub fn accepts(&self, origin: &Origin, trial: &Point, length: f64) -> bool {
         if self.is_beyond_limits(origin, trial) {
             return false;
         }
@@ -137,11 +135,7 @@ impl Filter {
             true => origin.satisfies_armijo(trial, length),
             false => origin.is_improved_by(trial),
         };
-        let is_allowed = is_better && self.allows(trial);
-        if !is_allowed {
-            self.was_blocking = is_better;
-        }
-        is_allowed
+        is_better && self.allows(trial)
     }
 
     /// Whether no entry dominates the point.
@@ -151,18 +145,6 @@ impl Filter {
 
     /// Step A-7: an accepted step's origin enters the filter unless the merit fell as predicted.
     pub fn record(&mut self, origin: &Origin, trial: &Point, length: f64) {
-        self.blocked_run = if std::mem::take(&mut self.was_blocking) {
-            self.blocked_run + 1
-        } else {
-            0
-        };
-        if self.blocked_run >= BLOCKED_RUN
-            && self.resets < MOST_RESETS
-            && Safeguard::FilterReset.acts()
-        {
-            self.resets += 1;
-            self.clear();
-        }
         if !(length > origin.switching_length && origin.satisfies_armijo(trial, length)) {
             self.add(origin.violation, origin.merit);
         }

@@ -15,9 +15,11 @@ use crate::problem::{Layout, StandardForm};
 
 /// The arc's primal and dual lengths must add up to this share of the last trial's.
 const LENGTH_SHARE: f64 = 0.9;
-const MOST_CORRECTIONS: usize = 4;
+const MOST_CORRECTIONS: usize = 3;
 /// A correction that changes less than this share of the step is the last.
 const SETTLED: f64 = 1e-6;
+/// The first correction is made for a miss of this share of μ.
+const FIRST_SHARE: f64 = 0.3;
 /// On a shorter step than this, N is rounding error.
 const LEAST_SECANT: f64 = 1e-4;
 /// Merits that differ by this share are level.
@@ -38,7 +40,7 @@ const GAIN_OF_SHORT_STEP: f64 = 0.6;
 
 /// Corrections may always cost this many operations, and this share of a factorisation's, whose
 /// multiply-adds run many times as fast as the others.
-const FREE_OPERATIONS: f64 = 2e4;
+const FREE_OPERATIONS: f64 = 5e3;
 const FACTORIZATION_SPEED: f64 = 20.0;
 /// The operations that an evaluated entry costs, and the entries that a variable or row stands for.
 const ENTRY_COST: f64 = 4.0;
@@ -48,6 +50,8 @@ pub(super) struct Arc {
     /// d₂, and the primal part of the last trial's.
     second: Step,
     last_second: Vec<f64>,
+    /// The N / t² that it cancels.
+    cancelled: Step,
     /// The step to the last trial divided by its length: d₁ + t d₂.
     chord: Step,
     candidate: Point,
@@ -60,6 +64,7 @@ impl Arc {
         Self {
             second: Step::zeros(layout),
             last_second: vec![0.0; layout.size()],
+            cancelled: Step::zeros(layout),
             chord: Step::zeros(layout),
             candidate: Point::zeros(layout),
             corrections: None,
@@ -72,7 +77,7 @@ impl Arc {
         &mut self,
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
-        filter: &mut Filter,
+        filter: &Filter,
         line: &Line<'_>,
         trial: &mut Point,
     ) -> Option<Taken> {
@@ -80,6 +85,8 @@ impl Arc {
         let mut has_rival = filter.accepts(&line.origin, trial, line.longest.primal);
         self.chord.assign(line.step);
         self.last_second.fill(0.0);
+        self.cancelled.clear();
+        let error = max_norm(line.dual_residual).max(max_norm(&line.from.c));
         let corrections = (self.corrections).unwrap_or_else(|| affordable_corrections(form, kkt));
         // Where gradients are dear, the arc follows only the constraints and the products.
         let is_frugal = kkt.hessian.is_learned();
@@ -92,6 +99,10 @@ impl Arc {
                 break;
             }
             self.set_remainder(form, kkt, line.from, trial, reached.primal);
+            let miss = reached.primal.powi(2) * self.cancelled.move_to(&kkt.residual);
+            if has_rival && miss <= negligible_miss(line, reached, correction, error) {
+                break;
+            }
             let Some((lengths, change)) = self.correct(form, kkt, line, reached, last_change)
             else {
                 break;
@@ -218,6 +229,16 @@ impl Arc {
             taken.trials += 1;
         }
         taken
+    }
+}
+
+/// A correction removes what the model missed. That gains nothing below what the step leaves
+/// anyway: μ, and the share of the `error` that a short step keeps. The first one is tried all the
+/// same, since it may also lengthen the step.
+fn negligible_miss(line: &Line<'_>, reached: Lengths, correction: usize, error: f64) -> f64 {
+    match correction {
+        0 => FIRST_SHARE * line.barrier.mu,
+        _ => line.barrier.mu + (1.0 - reached.primal) * error,
     }
 }
 

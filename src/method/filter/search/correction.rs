@@ -28,7 +28,7 @@ impl Correction {
         &mut self,
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
-        filter: &mut Filter,
+        filter: &Filter,
         line: &Line<'_>,
         trial: &mut Point,
     ) -> Option<Taken> {

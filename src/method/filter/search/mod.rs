@@ -120,7 +120,7 @@ impl Search {
         line: &Line<'_>,
         trial: &mut Point,
     ) -> Option<Taken> {
-        let (filter, length) = (&mut self.filter, line.longest.primal);
+        let (filter, length) = (&self.filter, line.longest.primal);
         let bent = (self.follows_arcs).then(|| self.arc.bend(form, kkt, filter, line, trial));
         // Where gradients are dear, only the step's very end gets one.
         let is_frugal = kkt.hessian.is_learned();

@@ -2,31 +2,18 @@
 
 use super::super::iterate::{Iterate, Point, Step};
 use super::super::kkt::{Accuracy, Kkt};
-use super::super::units::{LARGEST_GRADIENT, Sizes};
+use super::super::units::Sizes;
 use super::rows::{RowErrors, Rows};
 use crate::linalg::vector::{dot, larger, max_norm};
+use crate::method::criteria::{
+    CURVATURE_SHARE, LARGEST_GRADIENT, LARGEST_TERMS, LEAST_SCALE, NOISE_SHARE, SHIFTED_CAUTION,
+    SLOPE_SHARE, STALE_CAUTION, USUAL_MULTIPLIER,
+};
 use crate::problem::{Layout, ROUNDING};
 
-/// No function is scaled down by more than this in section 3.8.
-const LEAST_SCALE: f64 = 1e-8;
-/// s_max of equation (5): multipliers with a larger mean ease the error.
-const USUAL_MULTIPLIER: f64 = 100.0;
 /// A slack's residual only parts y from its bound's multiplier, which no user sees. This share of
 /// them changes nothing, where a row that is scaled far up could never get it smaller.
 const SLACK_SHARE: f64 = 1e-3;
-/// An objective that vanishes at the solution is judged beside these shares of the changes that its
-/// slope and its curvature make when each variable moves by its size.
-const SLOPE_SHARE: f64 = 1e-3;
-const CURVATURE_SHARE: f64 = 1e-6;
-/// A gain below this share of the latter is rounding error.
-const NOISE_SHARE: f64 = 1e-12;
-/// Dependent rows allow multipliers of any size, whose terms cancel and would hide the objective's
-/// slope. So terms count only up to this multiple of that slope.
-const LARGEST_TERMS: f64 = 1e4;
-/// A step falls short of the truth if the curvature has fallen since the matrix was made, as it does
-/// toward a flat minimum, and far short if the matrix was shifted.
-const STALE_CAUTION: f64 = 10.0;
-const SHIFTED_CAUTION: f64 = 1e3;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Errors {
@@ -130,10 +117,9 @@ impl Gauge {
 
     /// The size of an objective that vanishes. A slope that grows without limit does not count.
     fn floor(&self, layout: &Layout, point: &Point, curvature_share: f64) -> f64 {
-        let slope_share = SLOPE_SHARE;
         let floor =
-            slope_share * self.slope(point) + curvature_share * dot(&self.bends, &self.sizes);
-        floor.min(slope_share * self.first_objective_size * layout.objective_scale)
+            SLOPE_SHARE * self.slope(point) + curvature_share * dot(&self.bends, &self.sizes);
+        floor.min(SLOPE_SHARE * self.first_objective_size * layout.objective_scale)
     }
 
     pub fn measure_rows(&mut self, layout: &Layout, sizes: &Sizes, point: &Point) -> RowErrors {

@@ -16,6 +16,7 @@ use super::kkt::Kkt;
 use super::switches::Safeguard;
 use super::units::Sizes;
 use crate::linalg::vector::max_norm;
+use crate::method::criteria::{RELATIVE_ALLOWANCE, USER_DUAL, USER_PRODUCT};
 use crate::method::{Status, StepKind};
 use crate::problem::{Layout, StandardForm};
 use best::Best;
@@ -23,13 +24,8 @@ use errors::{Errors, Gauge};
 use ray::Divergence;
 use rows::RowErrors;
 
-/// Ipopt's largest dual residual and gap · z in the user's units, and the latter if acceptable.
-const USER_DUAL: f64 = 1.0;
-const USER_PRODUCT: f64 = 1e-4;
+/// Ipopt's largest gap · z at an acceptable point, in the user's units.
 const ACCEPTABLE_PRODUCT: f64 = 1e-2;
-/// The relative dual residual and gap may be this multiple of the tolerance. They are sums over
-/// many terms, and a model of order 1 then stops where Ipopt's test alone would stop it.
-const RELATIVE_ALLOWANCE: f64 = 100.0;
 /// Where the objective vanishes, μ aims this far below what the test needs. That costs no step.
 const AIM_SHARE: f64 = 1e-3;
 /// Above this error in the present scaling, no test can pass, and none is made.
@@ -222,7 +218,8 @@ impl Stopping {
             let meets_ours = relative.max(errors.rows.relative)
                 <= limits.optimal.min(limits.acceptable)
                 && errors.rows.user <= limits.violation;
-            if meets_ours || (meets(limits.acceptable) && errors.user_product <= ACCEPTABLE_PRODUCT)
+            if (meets_ours && errors.scaled <= WORTH_TESTING)
+                || (meets(limits.acceptable) && errors.user_product <= ACCEPTABLE_PRODUCT)
             {
                 return Rank::Acceptable(error);
             }

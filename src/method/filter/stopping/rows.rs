@@ -2,12 +2,12 @@
 
 use super::super::iterate::Point;
 use crate::linalg::vector::larger;
+use crate::method::criteria::VANISHED_SHARE;
+use crate::method::solution::SOLVED_VIOLATION;
 use crate::problem::{Layout, ROUNDING};
 
-/// A row whose terms all vanish at the solution is judged beside this share of the terms that it
-/// has when each variable is of its size.
-const VANISHED_SHARE: f64 = 1e-4;
-/// Where its derivatives vanish too, the terms at the start count, up to this multiple of those.
+/// Where a row's derivatives vanish with its terms, those at the start count, up to this multiple
+/// of the present ones.
 const LARGEST_FALL: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -76,7 +76,10 @@ impl Rows {
             let residual = (c.abs() - rounding).max(0.0);
             errors.user = larger(errors.user, residual / scale);
             errors.scaled = larger(errors.scaled, residual / scale * self.first_scales[row]);
-            errors.cost += (point.y[row] * residual).abs();
+            // Terms so large that their rounding is a plain violation may be those of a point that
+            // has run off. Such a row is forgiven only if the objective does not feel it.
+            let is_plain = c.abs() > SOLVED_VIOLATION * scale;
+            errors.cost += (point.y[row] * if is_plain { c } else { residual }).abs();
             if violation > rounding {
                 let usual = self.usual_terms[row];
                 let floor = match side == 0.0 {

@@ -5,11 +5,10 @@
 
 use super::super::iterate::{Iterate, Point, irregular};
 use super::Sizes;
-use crate::linalg::vector::larger;
+use crate::linalg::vector::{larger, power_of_two};
+use crate::method::criteria::LARGEST_GRADIENT;
 use crate::problem::{Factors, Layout, StandardForm};
 
-/// g_max of section 3.8: at the start, each function is scaled down to this gradient.
-pub(crate) const LARGEST_GRADIENT: f64 = 100.0;
 /// A function keeps its scale while its size is within this factor of 1, and its gradient within
 /// this factor of g_max.
 const TOLERATED: f64 = 100.0;
@@ -150,7 +149,9 @@ impl Scaling {
             *size = point.c[row].abs() + layout.target(row).abs();
         }
         for (row, slack) in layout.slacks() {
-            self.row_sizes[row] += point.w[slack].abs();
+            // An inequality whose terms vanish is not small if its bound is not.
+            let nearer = layout.lower[slack].abs().min(layout.upper[slack].abs());
+            self.row_sizes[row] += point.w[slack].abs().max(nearer);
         }
         layout.add_term_sizes(&point.jacobian, sizes, &mut self.row_sizes);
     }
@@ -289,9 +290,4 @@ fn shrinking(steepness: f64) -> f64 {
         true => power_of_two(LARGEST_GRADIENT / steepness),
         false => 1.0,
     }
-}
-
-/// The nearest one on a logarithmic scale.
-pub(crate) fn power_of_two(value: f64) -> f64 {
-    value.clamp(1.0 / RANGE, RANGE).log2().round().exp2()
 }

@@ -5,10 +5,8 @@
 //! no test.
 
 use super::super::iterate::Point;
+use crate::method::criteria::UNSEEN;
 use crate::problem::{Layout, Structure};
-
-/// The floor of a variable that has never left zero, whose value is then the noise of the others.
-const UNSEEN: f64 = 1e-3;
 
 pub(crate) struct Sizes {
     /// In the user's units.
