@@ -8,7 +8,8 @@ solve on one thread, the least of some repeats within one process. PIQP's is fro
 Python's part is left out. It keeps its default tolerances: 1e-8 absolute and 1e-9 relative.
 
 An answer is right if the solver says that it converged, x violates no constraint by more than 1e-4,
-and its objective is the given one to 1e-6.
+and its objective is the given one to 1e-6. Published tables have misprints, so where both solvers
+miss the given value and agree with each other, theirs counts instead, and the row says so.
 """
 
 import csv
@@ -32,9 +33,15 @@ SAME_OBJECTIVE = 1e-6
 
 @dataclass
 class Result:
-    right: bool
+    objective: float | None
+    """None unless it converged to a feasible point."""
     iterations: int
     seconds: float
+    right: bool = False
+
+
+def agree(a: float | None, b: float | None) -> bool:
+    return a is not None and b is not None and abs(a - b) <= SAME_OBJECTIVE * max(1.0, abs(b))
 
 
 def matrix(entries: Any, shape: tuple[int, int]) -> Any:
@@ -43,8 +50,8 @@ def matrix(entries: Any, shape: tuple[int, int]) -> Any:
 
 
 class Program:
-    def __init__(self, data: dict[str, Any], optimum: float) -> None:
-        self.costs, self.constant, self.optimum = np.array(data["costs"]), data["constant"], optimum
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.costs, self.constant = np.array(data["costs"]), data["constant"]
         n, m = len(self.costs), len(data["offsets"])
         self.matrix = matrix(data["jacobian"], (m, n))
         triangle = matrix(data["hessian"], (n, n))
@@ -53,12 +60,11 @@ class Program:
         self.lower = np.array([-np.inf if b is None else b for b in data["lower"]]) - offsets
         self.upper = np.array([np.inf if b is None else b for b in data["upper"]]) - offsets
 
-    def is_solution(self, x: NDArray[np.float64]) -> bool:
+    def objective(self, x: NDArray[np.float64], converged: bool) -> float | None:
         values = np.concatenate([x, self.matrix @ x])
         violation = np.maximum(self.lower - values, values - self.upper).max()
-        error = self.constant + x @ (self.costs + 0.5 * (self.hessian @ x)) - self.optimum
-        allowed = SAME_OBJECTIVE * max(1.0, abs(self.optimum))
-        return bool(violation <= VIOLATION and abs(error) <= allowed)
+        value = float(self.constant + x @ (self.costs + 0.5 * (self.hessian @ x)))
+        return value if converged and violation <= VIOLATION else None
 
 
 def run_piqp(program: Program) -> Result:
@@ -78,7 +84,7 @@ def run_piqp(program: Program) -> Result:
         converged = solver.solve() == piqp.PIQP_SOLVED
         info = solver.result.info
         times.append(info.setup_time + info.solve_time)
-    return Result(converged and program.is_solution(solver.result.x), info.iter, min(times))
+    return Result(program.objective(solver.result.x, converged), info.iter, min(times))
 
 
 def summarize(pairs: dict[str, tuple[Result, Result]]) -> None:
@@ -117,11 +123,16 @@ def main() -> None:
     for path in paths:
         name = path.name.split(".qps")[0]
         row = our_side.run(arguments.program, "quadratic", path.resolve(), REPEAT_SECONDS)
-        program = Program(row["data"], optima[name])
-        is_right = row["converged"] and program.is_solution(np.array(row["x"]))
-        ours, theirs = Result(is_right, row["iterations"], row["seconds"]), run_piqp(program)
+        program = Program(row["data"])
+        objective = program.objective(np.array(row["x"]), row["converged"])
+        ours, theirs = Result(objective, row["iterations"], row["seconds"]), run_piqp(program)
+        ours.right, theirs.right = (agree(r.objective, optima[name]) for r in (ours, theirs))
+        is_misprint = not (ours.right or theirs.right) and agree(ours.objective, theirs.objective)
+        if is_misprint:
+            ours.right = theirs.right = True
         pairs[name] = (ours, theirs)
         failures = "  arcnlp wrong" * (not ours.right) + "  PIQP wrong" * (not theirs.right)
+        failures += f"  both give {ours.objective}" * is_misprint
         print(
             f"{name:12}{row['method']:>7}{ours.iterations:11}{theirs.iterations:6}"
             f"{ours.seconds:11.6f}{theirs.seconds:11.6f}{failures}",

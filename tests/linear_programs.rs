@@ -280,7 +280,7 @@ fn auto_chooses_by_the_hessian_and_the_lp_methods_refuse_a_quadratic() {
     };
     assert_eq!(
         (method(PRODUCTION), method(quadratic)),
-        (Method::LpArc, Method::Arc)
+        (Method::LpArc, Method::Qp)
     );
     let refused = solve(&mut program(quadratic), &options(Method::LpArc, ""));
     assert!(matches!(refused, Err(Error::Unsupported(_))));

@@ -22,7 +22,12 @@ const CART_POLE: Plant<4, 5> = Plant {
         let (sin, cos) = (angle.sin(), angle.cos());
         let push = force + sin * (cos * GRAVITY - spin * spin * LENGTH) * POLE_MASS;
         let acceleration = push * (sin * sin * POLE_MASS).plus(1.0).power(-1.0);
-        [speed, spin, acceleration, (acceleration * cos + sin * GRAVITY) * (1.0 / LENGTH)]
+        [
+            speed,
+            spin,
+            acceleration,
+            (acceleration * cos + sin * GRAVITY) * (1.0 / LENGTH),
+        ]
     },
     stages: 40,
     step: 0.05,
@@ -46,7 +51,9 @@ const CHAIN: Plant<12, 15> = Plant {
         let pulls = [
             pull(from_fn(|i| now[i])),
             pull(from_fn(|i| now[3 + i] - now[i])),
-            pull(from_fn(|i| (now[12 + i] - now[3 + i]).plus([3.0, 0.0, 0.0][i]))),
+            pull(from_fn(|i| {
+                (now[12 + i] - now[3 + i]).plus([3.0, 0.0, 0.0][i])
+            })),
         ];
         from_fn(|k| match k.checked_sub(6) {
             None => now[6 + k],
@@ -59,12 +66,23 @@ const CHAIN: Plant<12, 15> = Plant {
     stages: 40,
     step: 0.05,
     first_state: [0.7, 0.8, 0.3, 2.2, -0.6, 0.2, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
-    weights: [10.0, 10.0, 10.0, 10.0, 10.0, 10.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0],
-    targets: [1.0, 0.0, -0.6, 2.0, 0.0, -0.6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0],
-    limits: [FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, 0.3, 0.3, 0.3],
+    weights: [
+        10.0, 10.0, 10.0, 10.0, 10.0, 10.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0,
+    ],
+    targets: [
+        1.0, 0.0, -0.6, 2.0, 0.0, -0.6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    limits: [
+        FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, FREE, 0.3, 0.3, 0.3,
+    ],
 };
 
-pub fn run(model: &str, is_warm: bool, solves: usize, rounds: usize) -> Result<Value, Box<dyn Error>> {
+pub fn run(
+    model: &str,
+    is_warm: bool,
+    solves: usize,
+    rounds: usize,
+) -> Result<Value, Box<dyn Error>> {
     match model {
         "cart-pole" => close_loop(&CART_POLE, is_warm, solves, rounds),
         "chain" => close_loop(&CHAIN, is_warm, solves, rounds),
@@ -80,7 +98,8 @@ fn close_loop<const S: usize, const W: usize>(
     solves: usize,
     rounds: usize,
 ) -> Result<Value, Box<dyn Error>> {
-    let (mut horizon, mut solver, options) = (Horizon::new(plant), Solver::new(), Options::default());
+    let (mut horizon, mut solver, options) =
+        (Horizon::new(plant), Solver::new(), Options::default());
     let held = |state: &[f64], start: &mut [f64]| {
         for (i, value) in start.iter_mut().enumerate() {
             *value = state.get(i % W).copied().unwrap_or(0.0);

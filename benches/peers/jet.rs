@@ -14,7 +14,11 @@ impl<const W: usize> Jet<W> {
 
     fn chain(self, value: f64, slope: f64, bend: f64) -> Self {
         let second = |i: usize, k: usize| slope * self.2[i][k] + bend * self.1[i] * self.1[k];
-        Self(value, self.1.map(|g| slope * g), from_fn(|i| from_fn(|k| second(i, k))))
+        Self(
+            value,
+            self.1.map(|g| slope * g),
+            from_fn(|i| from_fn(|k| second(i, k))),
+        )
     }
 
     pub fn sin(self) -> Self {
@@ -42,7 +46,11 @@ impl<const W: usize> Add for Jet<W> {
 
     fn add(self, other: Self) -> Self {
         let second = from_fn(|i| from_fn(|k| self.2[i][k] + other.2[i][k]));
-        Self(self.0 + other.0, from_fn(|i| self.1[i] + other.1[i]), second)
+        Self(
+            self.0 + other.0,
+            from_fn(|i| self.1[i] + other.1[i]),
+            second,
+        )
     }
 }
 

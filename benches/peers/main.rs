@@ -10,7 +10,10 @@ mod stages;
 use std::error::Error;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let words: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| word != "--bench")
+        .collect();
     let result = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["quadratic", file, seconds] => quadratic::run(file, seconds.parse()?)?,
         ["control", model, start, solves, rounds] => {

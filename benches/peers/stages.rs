@@ -25,14 +25,20 @@ impl<const S: usize, const W: usize> Plant<S, W> {
     fn advance(&self, stage: &[f64]) -> [Jet<W>; S] {
         let now: [Jet<W>; W] = from_fn(|i| Jet::variable(stage[i], i));
         let after = |rates: &[Jet<W>; S], share: f64| {
-            let moved = |i: usize| rates.get(i).map_or(now[i], |&rate| now[i] + rate * (share * self.step));
+            let moved = |i: usize| {
+                rates
+                    .get(i)
+                    .map_or(now[i], |&rate| now[i] + rate * (share * self.step))
+            };
             (self.rates)(&from_fn(moved))
         };
         let first = (self.rates)(&now);
         let second = after(&first, 0.5);
         let third = after(&second, 0.5);
         let fourth = after(&third, 1.0);
-        from_fn(|i| now[i] + (first[i] + (second[i] + third[i]) * 2.0 + fourth[i]) * (self.step / 6.0))
+        from_fn(|i| {
+            now[i] + (first[i] + (second[i] + third[i]) * 2.0 + fourth[i]) * (self.step / 6.0)
+        })
     }
 }
 
@@ -73,7 +79,8 @@ impl<'a, const S: usize, const W: usize> Horizon<'a, S, W> {
         if self.point != x {
             x.clone_into(&mut self.point);
             self.ends.clear();
-            self.ends.extend(x.chunks_exact(W).map(|stage| self.plant.advance(stage)));
+            self.ends
+                .extend(x.chunks_exact(W).map(|stage| self.plant.advance(stage)));
         }
         write(&self.ends);
         self.evaluation += started.elapsed();
@@ -115,14 +122,21 @@ impl<const S: usize, const W: usize> Problem for Horizon<'_, S, W> {
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
-        let (Plant { weights, targets, .. }, mut sum) = (self.plant, 0.0);
+        let (
+            Plant {
+                weights, targets, ..
+            },
+            mut sum,
+        ) = (self.plant, 0.0);
         let cost = |(i, x): (usize, &f64)| weights[i % W] * (x - targets[i % W]).powi(2);
         self.evaluate(x, |_| sum = x.iter().enumerate().map(cost).sum());
         sum
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
-        let Plant { weights, targets, .. } = self.plant;
+        let Plant {
+            weights, targets, ..
+        } = self.plant;
         self.evaluate(x, |_| {
             for (i, slope) in gradient.iter_mut().enumerate() {
                 *slope = 2.0 * weights[i % W] * (x[i] - targets[i % W]);

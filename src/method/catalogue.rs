@@ -7,7 +7,7 @@ use super::entry::{Entry, Memory, Run};
 use super::monitor::Monitor;
 use super::settings::SettingHelp;
 use super::solution::Outcome;
-use super::{Options, approximation, csipm, filter, ipopt, lp, paper, sqcqp};
+use super::{Options, approximation, csipm, filter, ipopt, lp, paper, qp, sqcqp};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure};
 
@@ -42,11 +42,14 @@ pub enum Method {
     Nisqcqp2,
     /// The user's Ipopt, as a peer: `$IPOPT_LIBRARY`, else the one on the loader's path.
     Ipopt,
+    /// A predictor-corrector method for convex quadratic programs. What it cannot solve, it hands
+    /// to [`Arc`](Self::Arc).
+    Qp,
 }
 
 const AUTO: Entry = Entry {
     name: "auto",
-    summary: "lp-arc for a linear program, else arc",
+    summary: "lp-arc for a linear program, qp for a convex quadratic one, else arc",
     settings: Vec::new,
     check_settings: check_auto_settings,
     prepare: || Ok(()),
@@ -77,6 +80,7 @@ impl Method {
         Self::PaperLine,
         Self::LpArc,
         Self::LpMehrotra,
+        Self::Qp,
         Self::Csipm,
         Self::Isqcqp,
         Self::Nisqcqp1,
@@ -94,6 +98,7 @@ impl Method {
             Self::PaperLine => &paper::LINE,
             Self::LpArc => &lp::ARC,
             Self::LpMehrotra => &lp::MEHROTRA,
+            Self::Qp => &qp::QP,
             Self::Csipm => &csipm::CSIPM,
             Self::Isqcqp => &sqcqp::MONOTONE,
             Self::Nisqcqp1 => &sqcqp::NONMONOTONE_MERIT,
@@ -102,7 +107,7 @@ impl Method {
         }
     }
 
-    /// The method that runs on this problem.
+    /// The method whose settings count on this problem.
     pub(crate) fn resolve(self, data: &Structure) -> Self {
         match self {
             Self::Auto if data.is_linear_program() => Self::LpArc,

@@ -2,6 +2,7 @@
 
 mod approximation;
 mod catalogue;
+mod criteria;
 mod csipm;
 mod entry;
 mod filter;
@@ -13,6 +14,7 @@ mod monitor;
 mod observer;
 mod options;
 mod paper;
+mod qp;
 mod settings;
 mod solution;
 mod solve;

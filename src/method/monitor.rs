@@ -9,6 +9,8 @@ use crate::linalg::Alarm;
 pub(crate) struct Monitor<'a> {
     observer: Option<&'a mut dyn Observer>,
     max_iterations: usize,
+    /// The steps of a method that has handed over. They count in reports and toward the limit.
+    pub earlier_steps: usize,
     pub alarm: Alarm,
     started: Instant,
     /// −1 when the method sees a maximisation negated.
@@ -25,6 +27,7 @@ impl<'a> Monitor<'a> {
         Self {
             observer,
             max_iterations: options.max_iterations,
+            earlier_steps: 0,
             alarm: Alarm {
                 deadline: (options.time_limit).and_then(|limit| started.checked_add(limit)),
                 stop: options.stop.clone(),
@@ -37,10 +40,12 @@ impl<'a> Monitor<'a> {
     /// Reports an iterate, and returns the status to stop with unless that iterate has converged.
     #[must_use]
     pub fn report(&mut self, mut iteration: Iteration<'_>) -> Option<Status> {
+        let own_steps = iteration.number;
+        iteration.number += self.earlier_steps;
         iteration.objective *= self.objective_sign;
         match (self.observer.as_mut()).map(|observer| observer.iteration(&iteration)) {
             Some(ControlFlow::Break(())) => Some(Status::Interrupted),
-            _ => self.limit(iteration.number),
+            _ => self.limit(own_steps),
         }
     }
 
@@ -55,7 +60,7 @@ impl<'a> Monitor<'a> {
 
     /// The limit that has been reached after this many iterations, if any.
     pub fn limit(&self, iterations: usize) -> Option<Status> {
-        match iterations >= self.max_iterations {
+        match self.earlier_steps + iterations >= self.max_iterations {
             true => Some(Status::IterationLimit),
             false => self.interruption(),
         }

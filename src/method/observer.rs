@@ -46,8 +46,8 @@ pub struct Iteration<'a> {
     pub kind: StepKind,
     /// The current point. Empty while the method works on a presolved problem.
     pub x: &'a [f64],
-    /// The constraint multipliers, as in a [`Solution`](crate::Solution). Only `arc` and `line`
-    /// give them, and with other methods this is empty.
+    /// The constraint multipliers, as in a [`Solution`](crate::Solution). Only `arc`, `line`
+    /// and `qp` give them, and with other methods this is empty.
     pub y: &'a [f64],
     /// The bound multipliers, likewise. That of a fixed variable is 0 until the end.
     pub z: &'a [f64],

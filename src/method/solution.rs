@@ -18,7 +18,7 @@ pub struct Solution {
     pub status: Status,
     /// Why, where the status alone does not tell.
     pub message: Option<String>,
-    /// The method that ran, never [`Method::Auto`].
+    /// The method that ended the run, never [`Method::Auto`].
     pub method: Method,
     /// f(x).
     pub objective: f64,
@@ -107,6 +107,8 @@ pub(crate) struct Outcome {
     pub presolved: Option<(usize, usize)>,
     /// The length of a last direction that was not taken, if the stopping test speaks of that.
     pub last_direction: Option<f64>,
+    /// The method that took over from the one that was called, if any.
+    pub successor: Option<Method>,
 }
 
 /// A failure without a point, from which a method takes the fields that it has no use for.
@@ -124,6 +126,7 @@ impl Default for Outcome {
             certificate: None,
             presolved: None,
             last_direction: None,
+            successor: None,
         }
     }
 }

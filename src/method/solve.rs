@@ -36,7 +36,7 @@ pub fn solve_observed(
 
 /// Solves one problem after another, and sets up only when it must.
 ///
-/// The first solve by `arc` or `line` analyses the matrix and allocates the work space. Later ones
+/// The first solve by `arc`, `line` or `qp` analyses the matrix and allocates the work space. Later ones
 /// reuse both, whatever the bounds, data, start and options, until the sizes, the patterns or the
 /// set of fixed variables or of unbounded constraints change. The result is always the one that a
 /// new `Solver` gives: to start from an earlier solution, use [`Options::warm_start`].
@@ -110,6 +110,10 @@ impl Solver {
         let method = options.method.resolve(data);
         let options = approximation::allow_for_noise(options, &problem);
         let options = Options::for_method(options, method);
+        let method = match method == Method::Arc && suits_qp(&problem, data, &options) {
+            true => Method::Qp,
+            false => method,
+        };
         let outcome = match data.crossed_bounds(&problem) {
             Some(message) => Outcome::at_start(data, Status::Infeasible, message),
             None => method.run(&mut problem, data, &options, &mut monitor, &mut memory)?,
@@ -128,6 +132,14 @@ impl fmt::Debug for Solver {
     }
 }
 
+/// Whether `auto` tries `qp` before `arc`. Only `arc` can honour its settings and a warm start.
+fn suits_qp(problem: &dyn Problem, data: &Structure, options: &Options) -> bool {
+    options.method == Method::Auto
+        && options.settings.is_empty()
+        && options.warm_start.is_none()
+        && data.is_quadratic_program(problem)
+}
+
 /// The residuals come from the returned point alone, so that no method marks its own work.
 fn measure(
     problem: &mut Completed<'_>,
@@ -141,7 +153,7 @@ fn measure(
     Solution {
         status: outcome.status,
         message: approximation::explain(outcome.message, problem),
-        method,
+        method: outcome.successor.unwrap_or(method),
         objective: sign * residuals.objective,
         x: outcome.x,
         y: signed(outcome.y, sign),

@@ -109,7 +109,8 @@ fn declarations(
         (c"hessian_constant", is_quadratic),
         (c"warm_start_init_point", is_warm),
     ];
-    all.into_iter().filter_map(|(key, holds)| holds.then_some(key))
+    all.into_iter()
+        .filter_map(|(key, holds)| holds.then_some(key))
 }
 
 fn configure(

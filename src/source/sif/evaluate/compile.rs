@@ -51,9 +51,14 @@ impl SifProblem {
         }
         let all_linear = linear.iter().all(|&row| row) && data.quadratic.is_empty();
         let is_quadratic = elements.iter().all(|kernel| kernel.quadratic)
-            && groups.iter().all(|GroupKernel { kernel, rows: own, .. }| {
-                kernel.linear || kernel.quadratic && own.iter().all(|&row| rows.linear[row as usize])
-            });
+            && groups.iter().all(
+                |GroupKernel {
+                     kernel, rows: own, ..
+                 }| {
+                    kernel.linear
+                        || kernel.quadratic && own.iter().all(|&row| rows.linear[row as usize])
+                },
+            );
         let functions = Functions {
             n,
             m,

@@ -34,8 +34,14 @@ impl Function {
     pub fn is_quadratic(&self) -> bool {
         let degree = |id: Id| self.graph.degree(id);
         degree(self.value) <= Degree::Quadratic
-            && self.gradient.iter().all(|&(_, id)| degree(id) <= Degree::Affine)
-            && self.hessian.iter().all(|&(_, id)| degree(id) == Degree::Fixed)
+            && self
+                .gradient
+                .iter()
+                .all(|&(_, id)| degree(id) <= Degree::Affine)
+            && self
+                .hessian
+                .iter()
+                .all(|&(_, id)| degree(id) == Degree::Fixed)
     }
 }
 

@@ -1,0 +1,96 @@
+//! Newton's equations, with the gaps and z eliminated. With Σ = z / gap summed over an item's bounds,
+//! the matrix is [Q + Σ + ρ, Aᵀ; A, −1/Σ − δ], where an equality has no 1/Σ.
+
+use super::form::Form;
+use super::point::{Bound, Point, Residuals};
+use crate::linalg::SymmetricSolver;
+
+/// ρ and δ. The residuals leave them out, so they slow the steps and do not move the solution.
+/// Smaller ones spoil the pivots, which are not searched for.
+const SHIFT: f64 = 1e-10;
+
+/// The iterate that a step starts from.
+#[derive(Clone, Copy)]
+pub(super) struct Iterate<'a> {
+    pub form: &'a Form,
+    pub bounds: &'a [Bound],
+    pub point: &'a Point,
+    pub residuals: &'a Residuals,
+}
+
+pub(super) struct Newton<'a> {
+    pub solver: &'a mut SymmetricSolver,
+    /// By item: 1 for a variable, 1/Σ for an inequality and 0 for an equality.
+    compliances: Vec<f64>,
+    inverse_gaps: Vec<f64>,
+    work: Vec<f64>,
+}
+
+impl<'a> Newton<'a> {
+    pub fn new(solver: &'a mut SymmetricSolver, form: &Form, bounds: &[Bound]) -> Self {
+        Self {
+            solver,
+            compliances: vec![1.0; form.items()],
+            inverse_gaps: vec![0.0; bounds.len()],
+            work: vec![0.0; form.items()],
+        }
+    }
+
+    pub fn factor_at(&mut self, form: &Form, bounds: &[Bound], point: &Point) {
+        for (inverse, gap) in self.inverse_gaps.iter_mut().zip(&point.gaps) {
+            *inverse = 1.0 / gap;
+        }
+        self.work.fill(0.0);
+        for ((bound, z), inverse) in bounds.iter().zip(&point.z).zip(&self.inverse_gaps) {
+            self.work[bound.item] += z * inverse;
+        }
+        self.factor(form);
+    }
+
+    /// With Σ = 1 for every item that has a bound.
+    pub fn factor_evenly(&mut self, form: &Form, bounds: &[Bound]) {
+        self.work.fill(0.0);
+        bounds.iter().for_each(|bound| self.work[bound.item] = 1.0);
+        self.factor(form);
+    }
+
+    /// Takes Σ from `work`.
+    fn factor(&mut self, form: &Form) {
+        let (variables, rows) = self.work.split_at_mut(form.n());
+        for (entry, bend) in variables.iter_mut().zip(&form.diagonal) {
+            *entry += bend + SHIFT;
+        }
+        for (entry, compliance) in rows.iter_mut().zip(&mut self.compliances[form.n()..]) {
+            *compliance = if *entry > 0.0 { 1.0 / *entry } else { 0.0 };
+            *entry = -*compliance - SHIFT;
+        }
+        self.solver.factor(&self.work);
+    }
+
+    /// The direction that removes the residuals, and changes each gap · z by its entry of `changes`.
+    pub fn solve(&mut self, at: Iterate<'_>, changes: &[f64], target: f64, direction: &mut Point) {
+        let (n, count) = (at.form.n(), at.bounds.len());
+        let (z, short) = (&at.point.z[..count], &at.residuals.bounds[..count]);
+        let (changes, inverse_gaps) = (&changes[..count], &self.inverse_gaps[..count]);
+        for (side, residual) in self.work.iter_mut().zip(&at.residuals.items) {
+            *side = -residual;
+        }
+        for (k, bound) in at.bounds.iter().enumerate() {
+            let pull = bound.sign * (changes[k] - z[k] * short[k]) * inverse_gaps[k];
+            self.work[bound.item] += pull * self.compliances[bound.item];
+        }
+        direction.xy.copy_from_slice(&self.work);
+        self.solver.solve_to(&mut direction.xy, target);
+        // How far each item moves. A Δx would give a row's too, but Σ would magnify its error.
+        self.work[..n].copy_from_slice(&direction.xy[..n]);
+        let rows = self.compliances[n..].iter().zip(&direction.xy[n..]);
+        for (side, (compliance, y)) in self.work[n..].iter_mut().zip(rows) {
+            *side += compliance * y;
+        }
+        let (gaps, multipliers) = (&mut direction.gaps[..count], &mut direction.z[..count]);
+        for (k, bound) in at.bounds.iter().enumerate() {
+            gaps[k] = bound.sign * self.work[bound.item] + short[k];
+            multipliers[k] = (changes[k] - z[k] * gaps[k]) * inverse_gaps[k];
+        }
+    }
+}

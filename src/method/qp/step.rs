@@ -1,0 +1,185 @@
+//! Mehrotra's predictor and corrector, Gondzio's further correctors, and the step lengths.
+
+use super::form::Form;
+use super::newton::{Iterate, Newton};
+use super::point::{Bound, Point};
+use crate::linalg::vector::add_scaled;
+
+/// Correctors are refined to this residual. The predictor only sets a target, and is not refined.
+const ACCURACY: f64 = 1e-7;
+/// Without bounds one step may end the run, so it is refined to this.
+const FINAL_ACCURACY: f64 = 1e-12;
+/// The second-order term of a predictor shorter than this is scaled down with it.
+const SHORT: f64 = 0.1;
+/// Gondzio's correctors are tried until the step is this long. Each aims at this multiple of the
+/// length plus this, brings the products into this range of the target, and must gain this.
+const LONG: f64 = 0.9;
+const AMBITION: (f64, f64) = (1.3, 0.15);
+const RANGE: f64 = 10.0;
+const LEAST_GAIN: f64 = 1.01;
+const MOST_CORRECTORS: usize = 6;
+/// What a corrector costs for each item besides its solve, in multiply-adds.
+const ITEM_COST: f64 = 10.0;
+/// The blocking product keeps this share of the mean, and its factor a share of itself in this range.
+const BLOCKING_SHARE: f64 = 0.02;
+const KEPT_SHARES: (f64, f64) = (1e-6, 0.1);
+
+/// The primal and the dual one.
+pub(super) type Lengths = [f64; 2];
+
+pub(super) struct Stepper {
+    pub direction: Point,
+    corrected: Point,
+    /// What each gap · z is to change by.
+    changes: Vec<f64>,
+}
+
+/// How far a side can go, and the bound that stops it there.
+#[derive(Clone, Copy)]
+struct Limit {
+    length: f64,
+    blocking: Option<usize>,
+}
+
+fn limit(values: &[f64], steps: &[f64]) -> Limit {
+    // Beyond this, a bound does not shorten a full step.
+    let mut limit = Limit {
+        length: 2.0,
+        blocking: None,
+    };
+    for (k, (value, step)) in values.iter().zip(steps).enumerate() {
+        if value + limit.length * step < 0.0 {
+            limit = Limit {
+                length: -value / step,
+                blocking: Some(k),
+            };
+        }
+    }
+    limit
+}
+
+fn limits(point: &Point, direction: &Point) -> [Limit; 2] {
+    [
+        limit(&point.gaps, &direction.gaps),
+        limit(&point.z, &direction.z),
+    ]
+}
+
+fn lengths(limits: [Limit; 2]) -> Lengths {
+    limits.map(|limit| limit.length.min(1.0))
+}
+
+fn gain(limits: [Limit; 2]) -> f64 {
+    let [primal, dual] = lengths(limits);
+    (primal * dual).sqrt()
+}
+
+fn products<'a>(
+    point: &'a Point,
+    direction: &'a Point,
+    [primal, dual]: Lengths,
+) -> impl Iterator<Item = f64> + 'a {
+    let gaps = (point.gaps.iter().zip(&direction.gaps)).map(move |(gap, step)| gap + primal * step);
+    let z = (point.z.iter().zip(&direction.z)).map(move |(z, step)| z + dual * step);
+    gaps.zip(z).map(|(gap, z)| gap * z)
+}
+
+fn mu_at(point: &Point, direction: &Point, lengths: Lengths) -> f64 {
+    products(point, direction, lengths).sum::<f64>() / point.z.len() as f64
+}
+
+impl Stepper {
+    pub fn new(form: &Form, bounds: &[Bound]) -> Self {
+        Self {
+            direction: Point::zero(form, bounds),
+            corrected: Point::zero(form, bounds),
+            changes: vec![0.0; bounds.len()],
+        }
+    }
+
+    /// Finds `direction`, and how far to follow it.
+    pub fn find(&mut self, newton: &mut Newton<'_>, at: Iterate<'_>) -> Lengths {
+        if at.bounds.is_empty() {
+            newton.solve(at, &[], FINAL_ACCURACY, &mut self.direction);
+            return [1.0; 2];
+        }
+        let (point, mu) = (at.point, at.point.mu());
+        for ((change, gap), z) in self.changes.iter_mut().zip(&point.gaps).zip(&point.z) {
+            *change = -gap * z;
+        }
+        newton.solve(at, &self.changes, f64::INFINITY, &mut self.corrected);
+        let affine = limits(point, &self.corrected);
+        let target = mu
+            * (mu_at(point, &self.corrected, lengths(affine)) / mu)
+                .powi(3)
+                .min(1.0);
+        let weight = if gain(affine) < SHORT {
+            gain(affine)
+        } else {
+            1.0
+        };
+        let second_order = self.corrected.gaps.iter().zip(&self.corrected.z);
+        for (change, (gap, z)) in self.changes.iter_mut().zip(second_order) {
+            *change += target - weight * gap * z;
+        }
+        newton.solve(at, &self.changes, ACCURACY, &mut self.direction);
+        let reach = self.lengthen(newton, at, target);
+        self.stop_short(point, reach)
+    }
+
+    /// Gondzio's correctors: one, and one more for each doubling of a factorisation's cost beside theirs.
+    fn lengthen(&mut self, newton: &mut Newton<'_>, at: Iterate<'_>, target: f64) -> [Limit; 2] {
+        let mut reach = limits(at.point, &self.direction);
+        let (factorization, solve) = newton.solver.operations();
+        let ratio = factorization / (solve + ITEM_COST * at.form.items() as f64);
+        for _ in 0..MOST_CORRECTORS.min(1 + (1.0 + ratio).log2() as usize) {
+            if gain(reach) >= LONG {
+                break;
+            }
+            let further = lengths(reach).map(|length| (AMBITION.0 * length + AMBITION.1).min(1.0));
+            let (low, high) = (target / RANGE, target * RANGE);
+            for (change, product) in
+                self.changes
+                    .iter_mut()
+                    .zip(products(at.point, &self.direction, further))
+            {
+                *change += (product.max(low).min(high) - product).max(-high);
+            }
+            newton.solve(at, &self.changes, ACCURACY, &mut self.corrected);
+            let longer = limits(at.point, &self.corrected);
+            if gain(longer) < LEAST_GAIN * gain(reach) {
+                break;
+            }
+            std::mem::swap(&mut self.direction, &mut self.corrected);
+            reach = longer;
+        }
+        reach
+    }
+
+    /// Mehrotra's rule: the blocking product keeps a share of the mean at the boundary.
+    fn stop_short(&self, point: &Point, reach: [Limit; 2]) -> Lengths {
+        let (direction, [primal, dual]) = (&self.direction, lengths(reach));
+        let kept_product = BLOCKING_SHARE * mu_at(point, direction, [primal, dual]);
+        let shorten = |limit: Limit, product: &dyn Fn(usize) -> f64| {
+            let kept = limit
+                .blocking
+                .map_or(0.0, |k| kept_product / product(k).abs());
+            (limit.length * (1.0 - kept.min(KEPT_SHARES.1).max(KEPT_SHARES.0))).min(1.0)
+        };
+        [
+            shorten(reach[0], &|k| {
+                point.gaps[k] * (point.z[k] + dual * direction.z[k])
+            }),
+            shorten(reach[1], &|k| {
+                point.z[k] * (point.gaps[k] + primal * direction.gaps[k])
+            }),
+        ]
+    }
+
+    pub fn take(&self, [primal, dual]: Lengths, n: usize, point: &mut Point) {
+        add_scaled(&mut point.xy[..n], primal, &self.direction.xy[..n]);
+        add_scaled(&mut point.xy[n..], dual, &self.direction.xy[n..]);
+        add_scaled(&mut point.gaps, primal, &self.direction.gaps);
+        add_scaled(&mut point.z, dual, &self.direction.z);
+    }
+}
