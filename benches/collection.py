@@ -1,6 +1,6 @@
-"""Runs arc beside Ipopt on a collection, in one batch, and prints the comparison.
+"""Runs our methods beside Ipopt on a collection, in one batch, and prints the comparison.
 
-    python3 benches/collection.py --time-limit 10 --method arc,line,ipopt --out run.csv FOLDER
+    python3 benches/collection.py --time-limit 10 --method auto,arc,ipopt --out run.csv FOLDER
 
 Every argument goes to `arcnlp batch`, which resumes a stopped run. With `--report FILE...`,
 the result files are only read. A later file's row replaces an earlier one's.
@@ -42,8 +42,8 @@ def unsupported(rows: Rows) -> set[str]:
 
 
 def print_counts(methods: dict[str, Rows]) -> None:
-    # arc takes every problem, so its refusals are the back end's.
-    unloaded = unsupported(methods["arc"])
+    # Ours take every problem, so what all refuse is the back end's doing.
+    unloaded = set.intersection(*map(unsupported, methods.values()))
     refused = unsupported(methods.get("ipopt", {})) - unloaded
     print(f"left out: {len(unloaded)} that the back end does not load")
     for name, rows in methods.items():
@@ -56,7 +56,8 @@ def print_counts(methods: dict[str, Rows]) -> None:
             print(f"{name}: {count} of the {len(group)} that Ipopt {label}; {dict(statuses)}")
 
 
-def print_pair(ours: Rows, theirs: Rows, peer: str) -> None:
+def print_pair(methods: dict[str, Rows], name: str, peer: str) -> None:
+    ours, theirs = methods[name], methods[peer]
     both = sorted(solved(ours) & solved(theirs))
 
     def ratios(column: str, shift: float = 0) -> dict[str, float]:
@@ -64,7 +65,7 @@ def print_pair(ours: Rows, theirs: Rows, peer: str) -> None:
             p: (float(ours[p][column]) + shift) / (float(theirs[p][column]) + shift) for p in both
         }
 
-    print(f"\narc over {peer}, geometric means on the {len(both)} that both solve")
+    print(f"\n{name} over {peer}, geometric means on the {len(both)} that both solve")
     for column in COUNTS:
         if peer != "ipopt" or column != "factorizations":
             print(f"  {column} + 1: {geometric_mean(ratios(column, 1).values()):.3f}")
@@ -80,19 +81,19 @@ def print_pair(ours: Rows, theirs: Rows, peer: str) -> None:
 
     pairs = [(float(ours[p]["objective"]), float(theirs[p]["objective"])) for p in both]
     lower = [a < b for a, b in pairs if abs(a - b) > 1e-4 * max(1, abs(a), abs(b))]
-    print(f"  objectives differ on {len(lower)}: arc's is lower on {sum(lower)}")
-    print("  only arc solves:", " ".join(sorted(solved(ours) - solved(theirs))))
+    print(f"  objectives differ on {len(lower)}: {name}'s is lower on {sum(lower)}")
+    print(f"  only {name} solves:", " ".join(sorted(solved(ours) - solved(theirs))))
     print(f"  only {peer} solves:", " ".join(sorted(solved(theirs) - solved(ours))))
 
 
-def print_split(rows: Rows) -> None:
+def print_split(rows: Rows, name: str) -> None:
     done = [rows[problem] for problem in solved(rows)]
     shares = {
         part: sum(float(row[f"{part}_seconds"]) / float(row["seconds"]) for row in done) / len(done)
         for part in PARTS
     }
     shares["rest"] = 1 - sum(shares.values())
-    print("\nmean shares of arc's time:", ", ".join(f"{k} {v:.0%}" for k, v in shares.items()))
+    print(f"\nshares of {name}'s time:", ", ".join(f"{k} {v:.0%}" for k, v in shares.items()))
 
 
 def main(arguments: list[str]) -> None:
@@ -105,9 +106,10 @@ def main(arguments: list[str]) -> None:
         sys.exit(__doc__)
     methods = read(files)
     print_counts(methods)
-    for peer in sorted(methods.keys() - {"arc"}):
-        print_pair(methods["arc"], methods[peer], peer)
-    print_split(methods["arc"])
+    for name in sorted(methods.keys() & {"auto", "arc"}):
+        for peer in sorted(methods.keys() - {"auto", "arc"}):
+            print_pair(methods, name, peer)
+        print_split(methods[name], name)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ mod solve;
 mod sqcqp;
 mod start;
 mod status;
+mod warm_up;
 
 pub use catalogue::Method;
 pub use hints::Hint;
@@ -31,3 +32,4 @@ pub(crate) use solution::SOLVED_VIOLATION;
 pub use solution::{Solution, TimeSplit};
 pub use solve::{Solver, solve, solve_observed};
 pub use status::Status;
+pub(crate) use warm_up::WarmUp;

@@ -4,7 +4,6 @@ mod callbacks;
 mod instance;
 mod library;
 mod settings;
-mod warm_up;
 
 use std::ffi::{CStr, c_int};
 use std::sync::Once;
@@ -13,12 +12,12 @@ use std::time::Instant;
 use callbacks::Exchange;
 use instance::{Instance, Point};
 use library::Library;
-use warm_up::WarmUp;
 
 use super::entry::{Entry, Run};
 use super::monitor::Monitor;
 use super::options::WarmStart;
 use super::solution::Outcome;
+use super::warm_up::WarmUp;
 use super::{Options, Status};
 use crate::error::{Error, Result};
 use crate::linalg::Work;
@@ -63,7 +62,7 @@ fn check_settings(pairs: &[(String, String)]) -> Result<()> {
 /// Runs a tiny problem, and returns the object that did.
 fn try_out(pairs: &[(String, String)]) -> Result<Instance> {
     let options = Options {
-        max_iterations: 2,
+        max_iterations: WarmUp::ITERATIONS,
         settings: pairs.to_vec(),
         ..Options::default()
     };

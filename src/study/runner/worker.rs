@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::job::{Job, Report};
 use super::process;
 use crate::error::{Error, Result};
-use crate::method::{Iteration, solve_observed};
+use crate::method::{Iteration, Method, Options, WarmUp, solve, solve_observed};
 use crate::problem::Problem;
 use crate::source;
 use crate::study::results::Row;
@@ -80,6 +80,7 @@ fn run(job: &Job, row: &mut Row, reporter: &Reporter) -> Result<bool> {
     row.load_seconds = Some(started.elapsed().as_secs_f64());
     row.backend = model.backend().name().to_owned();
     options.method.prepare()?;
+    warm_up(options.method);
     reporter.send(&Report::Solving(row.cells()));
 
     let mut reported = Instant::now();
@@ -95,6 +96,20 @@ fn run(job: &Job, row: &mut Row, reporter: &Reporter) -> Result<bool> {
     })?;
     row.record(&solution);
     Ok(true)
+}
+
+/// Fetching a method's code takes longer than a small solve. Ipopt is spared that by its own first
+/// call, so each other method gets the same one.
+fn warm_up(method: Method) {
+    if method != Method::Ipopt {
+        let options = Options {
+            method,
+            max_iterations: WarmUp::ITERATIONS,
+            ..Options::default()
+        };
+        // A method for another class of problem refuses it, which does no harm.
+        let _ = solve(&mut WarmUp, &options);
+    }
 }
 
 /// Standard input ends when the parent does, even if that was killed outright.

@@ -1,9 +1,13 @@
-//! A tiny problem that takes Ipopt through its first-call costs, and tries out options.
+//! A tiny problem that takes a method through its first-call costs, and tries out Ipopt's options.
 
 use crate::problem::Problem;
 
 /// Minimise x₀² + x₁² subject to x₀ + x₁ ≥ 1 and x ≥ 0.
-pub(super) struct WarmUp;
+pub(crate) struct WarmUp;
+
+impl WarmUp {
+    pub const ITERATIONS: usize = 2;
+}
 
 impl Problem for WarmUp {
     fn variable_count(&self) -> usize {
