@@ -1,4 +1,4 @@
-//! Runs the method, and after a failure runs it once more with another strategy.
+//! Runs the method, and after a failure runs it again with other strategies.
 
 use std::time::Instant;
 
