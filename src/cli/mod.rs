@@ -8,6 +8,7 @@ mod decode;
 mod doctor;
 mod eval;
 mod exit_guard;
+mod heap;
 mod info;
 mod log;
 mod methods;
@@ -93,6 +94,7 @@ const CLOSED_PIPE: u8 = 141;
 
 /// Runs the `arcnlp` program on the process's arguments.
 pub fn run_command_line() -> ExitCode {
+    heap::prefer_huge_pages();
     let arguments: Vec<_> = std::env::args_os().collect();
     let command = match ampl::is_called(&arguments) {
         true => Command::Ampl(arguments),

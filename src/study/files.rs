@@ -6,18 +6,23 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 
-/// Leaves the old file as it was if the disk is full or the process is killed.
+/// Leaves the old file as it was if the disk is full or the process is killed. It does not wait for
+/// the disk, which takes longer than a small solve.
 pub(crate) fn write_whole(path: &Path, content: &[u8]) -> Result<()> {
     if path.exists() && !path.is_file() {
         // A device or a pipe cannot be replaced.
         return fs::write(path, content).map_err(|cause| Error::io(path, cause));
     }
-    replace(path, content, |_| ()).map(drop)
+    replace(path, content, |_| Ok(())).map(drop)
 }
 
 /// Puts a new file in the place of `path`, and returns it open at its end. `prepare` sees the
 /// file before anyone else can.
-pub(super) fn replace(path: &Path, content: &[u8], prepare: impl FnOnce(&File)) -> Result<File> {
+pub(super) fn replace(
+    path: &Path,
+    content: &[u8],
+    prepare: impl FnOnce(&File) -> io::Result<()>,
+) -> Result<File> {
     let attempt = || -> io::Result<File> {
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
@@ -29,8 +34,7 @@ pub(super) fn replace(path: &Path, content: &[u8], prepare: impl FnOnce(&File)) 
             file.as_file().set_permissions(old.permissions())?;
         }
         file.as_file_mut().write_all(content)?;
-        file.as_file().sync_data()?;
-        prepare(file.as_file());
+        prepare(file.as_file())?;
         file.persist(&target).map_err(|failure| failure.error)
     };
     attempt().map_err(|cause| Error::io(path, cause))

@@ -55,7 +55,11 @@ impl Journal {
     /// Brings the file into the form that new rows have.
     pub fn prepare(&mut self) -> Result<()> {
         if let Some(content) = self.rewrite.take() {
-            self.file = files::replace(&self.path, &content, |file| drop(file.try_lock()))?;
+            self.file = files::replace(&self.path, &content, |file| {
+                drop(file.try_lock());
+                // These rows may have taken days, so they must outlast a crash of the machine.
+                file.sync_data()
+            })?;
         }
         Ok(())
     }

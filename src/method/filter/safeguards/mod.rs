@@ -3,6 +3,7 @@
 mod crawl;
 mod inflation;
 mod interior;
+mod jam;
 mod saddle;
 mod stall;
 mod steep;
@@ -11,12 +12,14 @@ use crate::problem::Layout;
 use crawl::Crawl;
 use inflation::Inflation;
 use interior::Interior;
+use jam::Jam;
 use saddle::Saddles;
 use stall::Stall;
 use steep::SteepSlopes;
 
 pub(super) struct Safeguards {
     pub crawl: Crawl,
+    pub jam: Jam,
     pub stall: Stall,
     pub steep: SteepSlopes,
     pub interior: Interior,
@@ -28,6 +31,7 @@ impl Safeguards {
     pub fn new(layout: &Layout) -> Self {
         Self {
             crawl: Crawl::default(),
+            jam: Jam::default(),
             stall: Stall::default(),
             steep: SteepSlopes::new(layout),
             interior: Interior::default(),
@@ -39,6 +43,7 @@ impl Safeguards {
     /// For a new path, which begins at this iteration. The saddles that were left stay known.
     pub fn reset(&mut self, number: usize) {
         self.crawl.reset();
+        self.jam.reset();
         self.steep.reset();
         self.stall.reset(number);
     }
