@@ -46,6 +46,24 @@ fn by_arc(problem: &mut dyn Problem) -> Solution {
     solve(problem, &options).unwrap()
 }
 
+/// 1 + (x − y)² + 1/x falls for ever along x = y, but never below 1.
+#[test]
+fn a_valley_that_only_flattens_is_not_unbounded() {
+    let terms = [
+        (1.0, [0.0, 0.0]),
+        (1.0, [2.0, 0.0]),
+        (-2.0, [1.0, 1.0]),
+        (1.0, [0.0, 2.0]),
+        (1.0, [-1.0, 0.0]),
+    ];
+    let mut valley = Powers::new(&[1.0, 2.0], function(&terms)).within(&[(0.5, INFINITY), FREE]);
+    let solution = by_arc(&mut valley);
+    assert!(
+        solution.status != Status::Unbounded && (solution.objective - 1.0).abs() < 1e-2,
+        "{solution:?}"
+    );
+}
+
 #[test]
 fn every_case_gives_its_listed_result() {
     let cases = common::read_table(&common::repository("tests/cases/cases.csv"));

@@ -15,6 +15,9 @@ const INFINITE: f64 = 1e20;
 const RAY_END: f64 = 1e30;
 /// Along a ray the objective must fall by this share of what its slope promises.
 const FALL_SHARE: f64 = 0.5;
+/// It must also be seen to fall by this multiple of its value. Far out the allowance for noise
+/// would pass a valley that only flattens.
+const DECISIVE_FALL: f64 = 10.0;
 /// The share of their terms to which functions can be trusted out there.
 const NOISE: f64 = 1e-13;
 /// Along a curve it must have fallen to this multiple of its size at the start.
@@ -120,13 +123,15 @@ impl Divergence {
         let lengths = ray.iter().zip(&form.variable_scales);
         let length = lengths.fold(0.0, |most: f64, (w, scale)| most.max((w * scale).abs()));
         let strides = std::iter::successors(Some(1.0), |t| Some(GROWTH * t));
-        strides
+        let mut has_fallen = false;
+        let keeps_falling = strides
             .take_while(|t| *t == 1.0 || t * length <= RAY_END)
             .all(|t| {
                 for ((far, w), ray) in trial.w.iter_mut().zip(&point.w).zip(ray) {
                     *far = w + t * ray;
                 }
                 let fall = form.values(&trial.w, &mut trial.c) - point.objective;
+                has_fallen |= fall < -DECISIVE_FALL * point.objective.abs();
                 for (row, slack) in form.slacks() {
                     let value = trial.c[row] + trial.w[slack];
                     let is_inside = (form.lower[slack]..=form.upper[slack]).contains(&value);
@@ -138,7 +143,8 @@ impl Divergence {
                 };
                 fall <= FALL_SHARE * t * slope + NOISE * t * t * bend
                     && (0..trial.c.len()).all(holds)
-            })
+            });
+        keeps_falling && has_fallen
     }
 
     /// Where the feasible set bends no ray stays in it, and the iterates themselves are the path.
