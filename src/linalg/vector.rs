@@ -32,6 +32,11 @@ pub(crate) fn max_norm(values: &[f64]) -> f64 {
         .fold(most, |most, value| larger(most, value.abs()))
 }
 
+#[inline]
+pub(crate) fn max_distance(a: &[f64], b: &[f64]) -> f64 {
+    (a.iter().zip(b)).fold(0.0, |most, (a, b)| larger(most, (a - b).abs()))
+}
+
 /// One instruction, where `f64::max` takes several. Gives `a` if `b` is NaN.
 #[inline]
 pub(crate) fn larger(a: f64, b: f64) -> f64 {

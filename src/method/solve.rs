@@ -19,7 +19,7 @@ use crate::problem::{Problem, Residuals, Structure};
 /// If the options or the problem's description are invalid, or the method does not handle this
 /// class of problem. A solve that fails is no error: see [`Solution::status`].
 pub fn solve(problem: &mut dyn Problem, options: &Options) -> Result<Solution> {
-    Solver::new().solve(problem, options)
+    Solver::for_one_use().solve(problem, options)
 }
 
 /// Solves a problem, and reports each iteration to an observer that may stop the run.
@@ -31,7 +31,7 @@ pub fn solve_observed(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Solution> {
-    Solver::new().solve_observed(problem, options, observer)
+    Solver::for_one_use().solve_observed(problem, options, observer)
 }
 
 /// Solves one problem after another, and sets up only when it must.
@@ -55,12 +55,21 @@ pub fn solve_observed(
 pub struct Solver {
     data: Structure,
     memory: Memory,
+    /// Frees the work space before the result is measured, which lowers the peak.
+    is_for_one_use: bool,
 }
 
 impl Solver {
     /// A solver that is set up by its first solve.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    fn for_one_use() -> Self {
+        Self {
+            is_for_one_use: true,
+            ..Self::default()
+        }
     }
 
     /// Solves a problem.
@@ -118,8 +127,10 @@ impl Solver {
             Some(message) => Outcome::at_start(data, Status::Infeasible, message),
             None => method.run(&mut problem, data, &options, &mut monitor, &mut memory)?,
         };
-        self.memory = memory;
         let cost = (evaluations.get(), monitor.elapsed().as_secs_f64());
+        self.memory = Some(memory)
+            .filter(|_| !self.is_for_one_use)
+            .unwrap_or_default();
         let mut solution = measure(&mut problem, data, method, outcome, sign, cost);
         solution.undefined_at = metered.into_recent_failure();
         Ok(solution)

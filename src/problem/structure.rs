@@ -73,27 +73,28 @@ impl Structure {
         (0..self.m).all(|row| problem.constraint_is_linear(row)) && problem.objective_is_quadratic()
     }
 
-    /// Sets z of each fixed variable to what balances its entry of ∇f + Jᵀy.
+    /// Sets z of each fixed variable to what balances its entry of ∇f + Jᵀy. `room` is overwritten.
     pub fn set_fixed_multipliers(
         &self,
         problem: &mut dyn Problem,
-        x: &[f64],
-        y: &[f64],
+        [x, y]: [&[f64]; 2],
         z: &mut [f64],
+        room: &mut Vec<f64>,
     ) {
-        let mut fixed = (0..self.n)
-            .filter(|&i| self.x_lower[i] == self.x_upper[i])
-            .peekable();
-        if fixed.peek().is_none() {
+        let is_fixed = |i: usize| self.x_lower[i] == self.x_upper[i];
+        if !(0..self.n).any(is_fixed) {
             return;
         }
-        let (mut slopes, mut jacobian) = (vec![0.0; self.n], vec![0.0; self.jacobian.len()]);
-        problem.gradient(x, &mut slopes);
-        problem.jacobian(x, &mut jacobian);
-        for (&(j, i), value) in self.jacobian.iter().zip(jacobian) {
-            slopes[i] += value * y[j];
+        room.resize(self.n, 0.0);
+        problem.gradient(x, room);
+        (0..self.n)
+            .filter(|&i| is_fixed(i))
+            .for_each(|i| z[i] = room[i]);
+        room.resize(self.jacobian.len(), 0.0);
+        problem.jacobian(x, room);
+        for (&(j, i), value) in self.jacobian.iter().zip(&*room) {
+            z[i] += if is_fixed(i) { value * y[j] } else { 0.0 };
         }
-        fixed.for_each(|i| z[i] = slopes[i]);
     }
 
     /// Says which pair of bounds no value can satisfy, if any.

@@ -64,7 +64,7 @@ pub(super) fn solve(
     };
     let (status, message) = driver.run(options.tolerance, monitor);
     let Point { w, y, z, .. } = &driver.point;
-    let [x, y, z] = driver.form.user_solution(w, y, z);
+    let [x, y, z] = driver.form.user_solution([w, y, z], &mut Vec::new());
     Ok(Outcome {
         status,
         message: message.map(str::to_owned),

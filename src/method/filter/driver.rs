@@ -97,8 +97,13 @@ impl Attempt<'_, '_, '_> {
                 "the steps are too small to change the point",
             ));
         }
+        let larger = (self.safeguards.jam).larger_barrier(self.iterate, rule.barrier.mu);
         if search.watchdog.is_watching() {
             rule.fix(rule.barrier.mu);
+        } else if let Some(mu) = larger {
+            rule.fix(mu);
+            search.filter.clear();
+            search.reset();
         } else {
             rule.update(self.iterate, search.tiny_steps.is_stuck());
             if interior.widen(self.form, &mut self.iterate.point, rule.barrier.mu) {

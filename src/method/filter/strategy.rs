@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::attempt::{Attempt, Strategy};
 use super::ending::Ending;
-use super::iterate::Point;
+use super::iterate::{Iterate, Point};
 use super::parts::Parts;
 use super::settings::{BarrierChoice, Settings, Update};
 use super::switches::Safeguard;
@@ -64,7 +64,7 @@ fn run_attempts(
     monitor: &mut Monitor<'_>,
 ) -> Outcome {
     let ending = Attempt::new(form, parts, first, options, monitor).run();
-    let mut outcome = describe(form, &parts.iterate.point, ending);
+    let mut outcome = describe(form, &mut parts.iterate, ending);
     let was_feasible = parts.stopping.best.rank.is_feasible();
     let is_proven =
         has_failed(&outcome) && !was_feasible && prove_infeasible(form, &mut outcome, monitor);
@@ -96,7 +96,7 @@ fn run_attempts(
             || matches!(ending.status, Status::Unbounded | Status::Interrupted)
             || reached < rank
         {
-            (outcome, rank) = (describe(form, &parts.iterate.point, ending), reached);
+            (outcome, rank) = (describe(form, &mut parts.iterate, ending), reached);
         } else if is_limit && outcome.status == Status::NumericalFailure {
             (outcome.status, outcome.message) = (ending.status, None);
         }
@@ -184,8 +184,12 @@ fn standing(layout: &Layout, point: &Point) -> (f64, f64) {
     )
 }
 
-fn describe(form: &mut StandardForm<'_>, point: &Point, ending: Ending) -> Outcome {
-    let [x, y, z] = form.user_solution(&point.w, &point.y, &point.z);
+fn describe(
+    form: &mut StandardForm<'_>,
+    Iterate { point, trial, .. }: &mut Iterate,
+    ending: Ending,
+) -> Outcome {
+    let [x, y, z] = form.user_solution([&point.w, &point.y, &point.z], &mut trial.jacobian);
     let (ray, certificate) = match ending.status {
         Status::Unbounded => (ending.evidence, None),
         _ => (None, ending.evidence),

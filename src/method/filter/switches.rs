@@ -11,6 +11,7 @@ pub(super) enum Safeguard {
     NoisyMerit,
     SecondOrderCorrection,
     Doubling,
+    Jam,
     Crawl,
     Stall,
     InflatedMultipliers,

@@ -108,7 +108,8 @@ fn some_factors() -> Factors {
 
 fn users_view(at: &mut Attempt<'_, '_, '_>) -> [Vec<f64>; 3] {
     let point = &at.iterate.point;
-    at.form.user_solution(&point.w, &point.y, &point.z)
+    at.form
+        .user_solution([&point.w, &point.y, &point.z], &mut Vec::new())
 }
 
 #[test]
@@ -318,12 +319,13 @@ fn short_steps_wake_each_safeguard_in_its_turn_until_a_reset() {
         let guards = &mut *at.safeguards;
         for _ in 0..2 {
             guards.reset(0);
+            let jam = (1..).find(|_| guards.jam.larger_barrier(at.iterate, 1e-9).is_some());
             let crawl = (1..).find(|_| guards.crawl.is_crawling(at.iterate));
             let stall = (1..1000).find(|&number| {
                 at.iterate.number = number;
                 guards.stall.has_stalled(at.iterate)
             });
-            assert_eq!((crawl, stall), (Some(12), Some(300)));
+            assert_eq!((jam, crawl, stall), (Some(5), Some(12), Some(300)));
         }
     });
 }

@@ -125,7 +125,7 @@ fn run(
         work,
     })?;
     let Answer { x, y, mut z } = answer;
-    data.set_fixed_multipliers(problem, &x, &y, &mut z);
+    data.set_fixed_multipliers(problem, [&x, &y], &mut z, &mut Vec::new());
     Ok(Outcome {
         status,
         x,

@@ -178,7 +178,7 @@ impl<'a> Form<'a> {
     pub fn user_solution(&mut self, x: &[f64], multipliers: &[f64]) -> [Vec<f64>; 3] {
         self.gather(multipliers.iter().copied().enumerate());
         self.standard
-            .user_solution(x, &self.by_constraint, multipliers)
+            .user_solution([x, &self.by_constraint, multipliers], &mut Vec::new())
     }
 
     /// Turns multipliers of g into multipliers of the constraints.

@@ -1,6 +1,6 @@
 //! Directions, and how far they can be followed before a gap or a multiplier reaches zero.
 
-use crate::linalg::vector::{add_scaled, max_norm};
+use crate::linalg::vector::{add_scaled, max_distance, max_norm};
 use crate::problem::{Bound, Layout};
 
 /// A change of (w, y, z). As a residual it holds the dual, primal and complementarity blocks.
@@ -38,19 +38,16 @@ impl Step {
         self.z.copy_from_slice(&other.z);
     }
 
-    /// As `assign`, and returns the largest change.
-    pub fn move_to(&mut self, other: &Self) -> f64 {
-        let blocks = [
-            (&mut self.w, &other.w),
-            (&mut self.y, &other.y),
-            (&mut self.z, &other.z),
-        ];
-        blocks.into_iter().fold(0.0, |most, (own, other)| {
-            add_scaled(own, -1.0, other);
-            let change = max_norm(own);
-            own.copy_from_slice(other);
-            change.max(most)
-        })
+    /// The largest difference from another, or from zero.
+    pub fn distance(&self, other: Option<&Self>) -> f64 {
+        let blocks = [&self.w, &self.y, &self.z];
+        let sizes = match other {
+            Some(other) => {
+                std::array::from_fn(|k| max_distance(blocks[k], [&other.w, &other.y, &other.z][k]))
+            }
+            None => blocks.map(|block| max_norm(block)),
+        };
+        max_norm(&sizes)
     }
 
     pub fn add(&mut self, lengths: Lengths, other: &Self) {

@@ -8,7 +8,7 @@ use crate::linalg::vector::max_norm;
 const WINDOW: usize = 200;
 /// A window must lower the error to this share, or the objective by this share.
 const ERROR_SHARE: f64 = 0.5;
-const OBJECTIVE_GAIN: f64 = 1e-3;
+const OBJECTIVE_GAIN: f64 = 1e-4;
 /// The objective counts only up to this violation.
 const NEARLY_FEASIBLE: f64 = 1e-2;
 

@@ -9,7 +9,7 @@ use super::super::kkt::{Accuracy, Kkt};
 use super::super::switches::Safeguard;
 use super::acceptance::Filter;
 use super::line::Line;
-use crate::linalg::vector::{add_scaled, dot, larger, max_norm};
+use crate::linalg::vector::{add_scaled, dot, max_distance, max_norm};
 use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
 
@@ -83,9 +83,13 @@ impl Arc {
     ) -> Option<Taken> {
         let (mut taken, mut reached, mut last_change) = (None, line.longest, f64::INFINITY);
         let mut has_rival = filter.accepts(&line.origin, trial, line.longest.primal);
+        // Without rows to follow, a merit that rises by more than it should have fallen is beyond
+        // any correction.
+        let rise = trial.merit(line.barrier.mu) - line.origin.merit;
+        if form.rows.is_empty() && !has_rival && rise > line.origin.slope.abs() {
+            return None;
+        }
         self.chord.assign(line.step);
-        self.last_second.fill(0.0);
-        self.cancelled.clear();
         let error = max_norm(line.dual_residual).max(max_norm(&line.from.c));
         let corrections = (self.corrections).unwrap_or_else(|| affordable_corrections(form, kkt));
         // Where gradients are dear, the arc follows only the constraints and the products.
@@ -99,7 +103,11 @@ impl Arc {
                 break;
             }
             self.set_remainder(form, kkt, line.from, trial, reached.primal);
-            let miss = reached.primal.powi(2) * self.cancelled.move_to(&kkt.residual);
+            let is_first = correction == 0;
+            let miss = reached.primal.powi(2)
+                * kkt
+                    .residual
+                    .distance((!is_first).then_some(&self.cancelled));
             if has_rival && miss <= negligible_miss(line, reached, correction, error) {
                 break;
             }
@@ -107,6 +115,11 @@ impl Arc {
             else {
                 break;
             };
+            // A large problem makes one correction, and then never touches this memory.
+            if correction + 1 < corrections {
+                self.cancelled.assign(&kkt.residual);
+                self.last_second.copy_from_slice(&self.second.w);
+            }
             let is_better = (self.candidate).move_from(form, line.from, lengths, &self.chord)
                 && !(has_rival && loses_to(&self.candidate, trial, line))
                 && filter.accepts(&line.origin, &self.candidate, line.longest.primal)
@@ -141,13 +154,14 @@ impl Arc {
         (kkt.solve(layout, line.from, Accuracy::Rough, &mut self.second)).then_some(())?;
         let (first, second, n) = (line.step, &self.second, layout.variables.len());
         let lengths = (line.from.room(&layout.bounds, line.barrier.tau)).on_arc(first, second);
-        let changes = second.w.iter().zip(&self.last_second);
-        let change = changes.fold(0.0, |most, (new, old)| larger(most, (new - old).abs()));
+        let change = match last_change.is_finite() {
+            true => max_distance(&second.w, &self.last_second),
+            false => max_norm(&second.w),
+        };
         let is_long =
             lengths.primal + lengths.dual >= LENGTH_SHARE * (reached.primal + reached.dual);
         let is_gentle = lengths.primal * max_norm(&second.w[..n]) <= max_norm(&first.w[..n]);
         (is_long && is_gentle && change < last_change).then_some(())?;
-        self.last_second.copy_from_slice(&second.w);
         self.chord.assign(first);
         self.chord.add(lengths, second);
         Some((lengths, change))
