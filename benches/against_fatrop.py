@@ -79,7 +79,7 @@ def make_fatrop(plant: Plant) -> Any:
         end = advance(plant, x[first : first + states], x[first + states : first + width])
         rows.append(x[first + width : first + width + states] - end)
     cost = casadi.dot(np.resize(plant.weights, size), (x - np.resize(plant.targets, size)) ** 2)
-    options = {
+    options: dict[str, Any] = {
         "structure_detection": "auto",
         "equality": [True] * (STAGES * states),
         "print_time": False,

@@ -57,10 +57,11 @@ impl Attempt<'_, '_, '_> {
         if self.stopping.is_acceptable() || !Safeguard::Recovery.acts() {
             return Err(no_step());
         }
-        // Ours: the point is feasible, so the fault lies with the multipliers, the filter or a
-        // model of the Hessian.
+        // Ours: the point is feasible, so the fault lies with the multipliers, the filter, a
+        // model of the Hessian, or rows that leave no interior.
         self.search.filter.clear();
         self.kkt.hessian.forget();
+        self.inertia.take_as_degenerate();
         self.count_stall()?;
         self.resume();
         Ok(())

@@ -70,6 +70,11 @@ impl InertiaCorrection {
         self.search(layout, kkt, point, shifts, mu)
     }
 
+    /// Uses δc from now on.
+    pub fn take_as_degenerate(&mut self) {
+        self.singular_run = DEPENDENT_AFTER;
+    }
+
     pub fn has_shifted(&self) -> bool {
         self.last_shift > 0.0
     }
