@@ -30,6 +30,7 @@ pub(super) const NOISE_SHARE: f64 = 1e-12;
 /// slope. So terms count only up to this multiple of that slope.
 pub(super) const LARGEST_TERMS: f64 = 1e4;
 /// A step falls short of the truth if the curvature has fallen since the matrix was made, as it does
-/// toward a flat minimum, and far short if the matrix was shifted or its own step was worth doubling.
+/// toward a flat minimum, and far short if the matrix was shifted or learned, or its own step was
+/// worth doubling.
 pub(super) const STALE_CAUTION: f64 = 10.0;
 pub(super) const SHIFTED_CAUTION: f64 = 1e5;

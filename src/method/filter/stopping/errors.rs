@@ -107,7 +107,9 @@ impl Gauge {
         let moves = step.w.iter().zip(&self.sizes);
         let length = moves.fold(0.0, |most, (step, size)| larger(most, step.abs() / size));
         let size = point.objective.abs() + self.floor(layout, point, NOISE_SHARE);
-        let was_short = kkt.shifts.primal > 0.0 || iterate.last.taken.lengths.primal > 1.0;
+        let was_short = kkt.shifts.primal > 0.0
+            || iterate.last.taken.lengths.primal > 1.0
+            || kkt.hessian.is_learned();
         let caution = if was_short { SHIFTED_CAUTION } else { 1.0 };
         caution * (STALE_CAUTION * length).min(dot(residual, &step.w).abs() / size)
     }
