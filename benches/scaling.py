@@ -1,7 +1,7 @@
 """Measures how arc scales with the problem's size, and with a second thread.
 
 python3 benches/scaling.py              ARCCTRL from 10,000 to 1,000,000 variables
-python3 benches/scaling.py FILE...      each file's solve, up to 20 iterations, on one thread and on two
+python3 benches/scaling.py FILE...      each file's first five iterations on one thread and on two
 """
 
 import csv
@@ -42,13 +42,13 @@ def sizes() -> None:
 
 
 def threads(files: list[str]) -> None:
-    print("problem, seconds on one thread and on two, gain, gain of the factorisations, same path")
+    print("problem, seconds after analysis on 1 and 2 threads, gain, that in factors, same path")
     for file in files:
-        one, two = (fastest(file, "--max-iter", "20", "--threads", count) for count in "12")
-        gains = [float(one[key]) / float(two[key]) for key in ["seconds", "factorization_seconds"]]
+        one, two = (fastest(file, "--max-iter", "5", "--threads", count) for count in "12")
+        a, b = (float(row["seconds"]) - float(row["analysis_seconds"]) for row in (one, two))
+        gain = float(one["factorization_seconds"]) / float(two["factorization_seconds"])
         is_same = all(one[key] == two[key] for key in ["objective", "factorizations"])
-        times = f"{float(one['seconds']):.2f} {float(two['seconds']):.2f}"
-        print(f"{one['problem']} {times} {gains[0]:.2f} {gains[1]:.2f} {is_same}")
+        print(f"{one['problem']} {a:.3f} {b:.3f} {a / b:.2f} {gain:.2f} {is_same}")
 
 
 if __name__ == "__main__":
