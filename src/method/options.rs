@@ -98,7 +98,7 @@ impl Options {
     }
 
     /// Starts from the solution of a problem of the same size. `arc`, `line` and `ipopt` use x, y
-    /// and z, the LP methods choose their own start, and the other methods use x.
+    /// and z, the LP methods and `qp` choose their own start, and the other methods use x.
     pub fn warm_start(&mut self, solution: &Solution) -> &mut Self {
         self.warm_start_from(Some(&solution.x), Some(&solution.y), Some(&solution.z))
     }

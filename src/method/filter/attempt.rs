@@ -26,7 +26,7 @@ pub(super) struct Strategy {
     pub follows_arcs: bool,
     /// Find a feasible point before looking at the objective.
     pub restores_first: bool,
-    /// The second attempt scales strictly, and has nothing better to do after slow progress than
+    /// The last attempt scales strictly, and has nothing better to do after slow progress than
     /// to go on.
     pub is_second: bool,
 }

@@ -19,7 +19,7 @@ impl Attempt<'_, '_, '_> {
     /// The share of the violation to restore to, if that should come before the next step.
     pub fn review_progress(&mut self) -> Result<Option<f64>, Ending> {
         let is_impatient = !self.strategy.is_second;
-        // A stall is ended only so that the second attempt can begin.
+        // A stall is ended only so that another attempt can begin.
         if is_impatient
             && self.strategy.settings.retry
             && self.safeguards.stall.has_stalled(self.iterate)
