@@ -26,6 +26,7 @@ mod linalg;
 mod method;
 mod numbers;
 mod problem;
+mod solve;
 mod source;
 #[cfg(feature = "cli")]
 mod study;
@@ -35,13 +36,11 @@ mod study;
 pub use cli::run_command_line;
 pub use error::Error;
 pub use ipopt_options::{IpoptOptions, IpoptType};
-pub use method::{
-    Hint, Iteration, Method, Observer, Options, Solution, Solver, Status, StepKind, TimeSplit,
-    solve, solve_observed,
-};
+pub use method::{Iteration, Observer, Status, StepKind};
 pub use problem::Problem;
 pub use problem::derivatives::{
     CheckOptions, DerivativeEntry, DerivativeReport, DerivativeVerdict, HessianMode,
     check_derivatives,
 };
+pub use solve::{Hint, Method, Options, Solution, Solver, TimeSplit, solve, solve_observed};
 pub use source::{Backend, LoadOptions, Model, load};

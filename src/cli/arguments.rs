@@ -8,7 +8,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::error::{Error, Result};
-use crate::method::{Method, Options};
+use crate::solve::{Method, Options};
 use crate::source::lookup::{self, Source};
 use crate::source::{self, Backend, LoadOptions, Model};
 use crate::study::runner::Limits;

@@ -7,7 +7,7 @@ use super::Exit;
 use super::arguments::{LoadArguments, MethodArguments, RunnerArguments, method_parser};
 use super::output::Output;
 use super::progress::ProgressDisplay;
-use crate::method::Method;
+use crate::solve::Method;
 use crate::study::batch::{self, Batch, ClassPattern, Selection, Shard};
 use crate::study::runner::SizeRange;
 

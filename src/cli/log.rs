@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use super::output::Output;
-use crate::method::{Iteration, Observer, Options, StepKind};
+use crate::method::{Iteration, Observer, StepKind};
+use crate::solve::Options;
 use crate::study::layout::scientific;
 
 /// What a shell reports for a program that SIGINT ended.

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::Exit;
 use super::output::Output;
-use crate::method::Method;
+use crate::solve::Method;
 use crate::study::layout::{self, cells};
 
 pub(super) fn run(output: &mut Output) -> anyhow::Result<Exit> {

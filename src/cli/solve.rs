@@ -9,9 +9,9 @@ use super::Exit;
 use super::arguments::{MethodArguments, ProblemArguments, method_parser, seconds};
 use super::log::{self, Log};
 use super::output::Output;
-use crate::method::{Hint, Method, Options, Solution, solve_observed};
 use crate::problem::Problem;
 use crate::problem::derivatives::HessianMode;
+use crate::solve::{Hint, Method, Options, Solution, solve_observed};
 use crate::source::Model;
 use crate::study::layout::{self, cells, duration, scientific, significant};
 

@@ -7,9 +7,10 @@ use std::ops::ControlFlow;
 
 use super::IpoptOptions;
 use crate::error::{Error, Result};
-use crate::method::{Iteration, Observer, Solution, Status, StepKind};
+use crate::method::{Iteration, Observer, Status, StepKind};
 use crate::numbers::scientific;
 use crate::problem::Problem;
+use crate::solve::Solution;
 
 /// The print levels from which Ipopt shows these.
 pub(super) const WARNINGS: usize = 2;

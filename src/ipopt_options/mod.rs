@@ -15,7 +15,7 @@ use table::{Effect, Entry};
 pub(crate) use table::{listing, number};
 
 use crate::error::{Error, Result};
-use crate::method::Options;
+use crate::solve::Options;
 
 /// Names that begin so are arcnlp's own: `method`, `threads`, and the methods' settings.
 const OWN_PREFIX: &str = "arcnlp.";

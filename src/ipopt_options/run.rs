@@ -6,9 +6,10 @@ use super::log::{Log, WARNINGS};
 use super::view::View;
 use super::{IpoptOptions, table};
 use crate::error::Result;
-use crate::method::{Observer, Options, Solution, Solver};
+use crate::method::Observer;
 use crate::problem::Problem;
 use crate::problem::derivatives::{CheckOptions, check_derivatives};
+use crate::solve::{Options, Solution, Solver};
 
 impl IpoptOptions {
     /// Solves a problem as these options change it, with `options` for all that they leave open.

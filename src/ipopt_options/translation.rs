@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use super::{IpoptOptions, OWN_PREFIX};
 use crate::error::{Error, Result};
-use crate::method::{Options, Solution, Status};
+use crate::method::Status;
 use crate::numbers::scientific;
+use crate::solve::{Options, Solution};
 
 /// Ipopt allows wider ranges than these settings do.
 const PUSHES: (f64, f64) = (1e-16, 0.5);

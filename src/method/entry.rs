@@ -2,24 +2,24 @@
 
 use std::any::Any;
 
-use super::Options;
 use super::monitor::Monitor;
+use super::outcome::Outcome;
 use super::settings::{MethodSettings, SettingHelp};
-use super::solution::Outcome;
 use crate::error::Result;
 use crate::problem::{Problem, Structure};
+use crate::solve::Options;
 
 type RunAfresh = fn(&mut dyn Problem, &Structure, &Options, &mut Monitor<'_>) -> Result<Outcome>;
 type RunWithMemory =
     fn(&mut dyn Problem, &Structure, &Options, &mut Monitor<'_>, &mut Memory) -> Result<Outcome>;
 
 #[derive(Clone, Copy)]
-pub(super) enum Run {
+pub(crate) enum Run {
     Afresh(RunAfresh),
     WithMemory(RunWithMemory),
 }
 
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub name: &'static str,
     pub summary: &'static str,
     pub settings: fn() -> Vec<SettingHelp>,
@@ -62,7 +62,7 @@ impl Entry {
 
 /// What a method keeps from one solve to the next. It is emptied when sizes or patterns change.
 #[derive(Default)]
-pub(super) struct Memory(Option<Box<dyn Any + Send>>);
+pub(crate) struct Memory(Option<Box<dyn Any + Send>>);
 
 impl Memory {
     /// What was kept, if it has this type.

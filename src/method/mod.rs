@@ -1,35 +1,21 @@
 //! The algorithms, one folder each, and what they share.
 
-mod approximation;
-mod catalogue;
 mod criteria;
-mod csipm;
-mod entry;
-mod filter;
-mod hints;
-mod ipopt;
-mod lp;
-mod metered;
-mod monitor;
+pub(crate) mod entry;
+pub(crate) mod filter;
+pub(crate) mod ipopt;
+pub(crate) mod lp;
+pub(crate) mod monitor;
 mod observer;
-mod options;
-mod paper;
-mod qp;
-mod settings;
-mod solution;
-mod solve;
-mod sqcqp;
+pub(crate) mod outcome;
+pub(crate) mod published;
+pub(crate) mod qp;
+pub(crate) mod settings;
 mod start;
 mod status;
 mod warm_up;
 
-pub use catalogue::Method;
-pub use hints::Hint;
 pub(crate) use ipopt::describe_ipopt;
 pub use observer::{Iteration, Observer, StepKind};
-pub use options::Options;
-pub(crate) use solution::SOLVED_VIOLATION;
-pub use solution::{Solution, TimeSplit};
-pub use solve::{Solver, solve, solve_observed};
 pub use status::Status;
 pub(crate) use warm_up::WarmUp;

@@ -3,8 +3,9 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use super::{Iteration, Observer, Options, Status};
+use super::{Iteration, Observer, Status};
 use crate::linalg::Alarm;
+use crate::solve::Options;
 
 pub(crate) struct Monitor<'a> {
     observer: Option<&'a mut dyn Observer>,

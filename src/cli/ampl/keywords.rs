@@ -3,8 +3,8 @@
 use super::Name;
 use crate::error::{Error, Result};
 use crate::ipopt_options::{IpoptOptions, number};
-use crate::method::{Method, Options};
 use crate::problem::Structure;
+use crate::solve::{Method, Options};
 use crate::source::LoadOptions;
 
 type Pair = (String, String);

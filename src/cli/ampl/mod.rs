@@ -18,8 +18,8 @@ use super::log::{self, Log};
 use super::output::{Output, remark};
 use super::{Exit, solve};
 use crate::ipopt_options;
-use crate::method::{Hint, Solution, Solver};
 use crate::problem::Structure;
+use crate::solve::{Hint, Solution, Solver};
 use crate::source::{self, lookup};
 use crate::study::files;
 

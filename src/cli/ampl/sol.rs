@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::Name;
 use crate::ipopt_options::wording;
-use crate::method::{Solution, Status};
+use crate::method::Status;
 use crate::problem::Problem;
+use crate::solve::Solution;
 use crate::source::Model;
 use crate::study::layout::significant;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::linalg::graph::{advance, bucket_starts, span};
+use crate::linalg::ldlt::graph::{advance, bucket_starts, span};
 
 /// Compressed columns, each sorted by row, without repeats or zeros.
 #[derive(Clone, Debug)]

@@ -17,14 +17,15 @@ use std::time::Instant;
 
 pub(crate) use columns::SparseColumns;
 
-use super::analysis::Analysis;
-use super::branches::Factorization;
-use super::graph::span;
-use super::matrix::Matrix;
-use super::multifrontal::Task;
-use super::pivoting::{Pivoting, Remedy};
+use super::Work;
+use super::ldlt::NONE;
+use super::ldlt::analysis::Analysis;
+use super::ldlt::branches::Factorization;
+use super::ldlt::graph::span;
+use super::ldlt::matrix::Matrix;
+use super::ldlt::multifrontal::Task;
+use super::ldlt::pivoting::{Pivoting, Remedy};
 use super::vector::all_finite;
-use super::{NONE, Work};
 
 /// The product is not formed if it has more entries than this.
 const MOST_ENTRIES: usize = 200_000_000;

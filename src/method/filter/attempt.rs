@@ -15,9 +15,9 @@ use super::switches::Safeguard;
 use super::system::DampedNewton;
 use super::units::{Scaling, Sizes, keep_damping};
 use super::{multipliers, warm};
-use crate::method::Options;
 use crate::method::monitor::Monitor;
 use crate::problem::StandardForm;
+use crate::solve::Options;
 
 /// What one attempt does differently from another.
 #[derive(Clone)]

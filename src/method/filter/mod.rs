@@ -32,7 +32,7 @@ mod warm;
 use super::entry::Entry;
 use settings::Settings;
 
-pub(super) const ARC: Entry = Entry::with_memory::<Settings>(
+pub(crate) const ARC: Entry = Entry::with_memory::<Settings>(
     "arc",
     "a filter interior-point method that steps along arcs",
     |problem, data, options, monitor, memory| {
@@ -40,7 +40,7 @@ pub(super) const ARC: Entry = Entry::with_memory::<Settings>(
     },
 );
 
-pub(super) const LINE: Entry = Entry::with_memory::<Settings>(
+pub(crate) const LINE: Entry = Entry::with_memory::<Settings>(
     "line",
     "the same method with straight steps only",
     |problem, data, options, monitor, memory| {

@@ -7,9 +7,9 @@ use super::switches::Safeguard;
 use super::units::{Scaling, Sizes};
 use crate::linalg::vector::power_of_two;
 use crate::method::Status;
-use crate::method::options::WarmStart;
 use crate::method::start::{push_inside, undefined_function};
 use crate::problem::{Factors, Layout, StandardForm};
+use crate::solve::options::WarmStart;
 
 /// Off a start where something is undefined, the variables move by these shares of their sizes:
 /// first only those at 0, which were most likely left unset, and then all.

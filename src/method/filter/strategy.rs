@@ -9,13 +9,15 @@ use super::parts::Parts;
 use super::settings::{BarrierChoice, Settings, Update};
 use super::switches::Safeguard;
 use crate::error::Result;
+use crate::method::Status;
 use crate::method::entry::Memory;
 use crate::method::lp::linear_certificate;
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Outcome;
 use crate::method::settings::MethodSettings;
-use crate::method::solution::{Outcome, SOLVED_VIOLATION};
-use crate::method::{Options, Status};
 use crate::problem::{Layout, Problem, StandardForm, Structure};
+use crate::solve::Options;
+use crate::solve::SOLVED_VIOLATION;
 
 /// What one solve leaves for the next one of the same patterns.
 struct Workspace {

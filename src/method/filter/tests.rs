@@ -9,8 +9,9 @@ use super::settings::{BarrierChoice, Settings};
 use super::{multipliers, warm};
 use crate::linalg::vector::max_norm;
 use crate::method::monitor::Monitor;
-use crate::method::{Options, Status, StepKind};
+use crate::method::{Status, StepKind};
 use crate::problem::{Factors, Problem, StandardForm, Structure};
+use crate::solve::Options;
 
 /// Minimise k (a² + b²) subject to a b = 1 and a² − c ≤ 0, with a ≥ 0 and c ≤ 9. For k > 0 the
 /// minimum is at a = b = 1, with y = (−2 k, 0).

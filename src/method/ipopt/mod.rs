@@ -13,17 +13,18 @@ use callbacks::Exchange;
 use instance::{Instance, Point};
 use library::Library;
 
+use super::Status;
 use super::entry::{Entry, Run};
 use super::monitor::Monitor;
-use super::options::WarmStart;
-use super::solution::Outcome;
+use super::outcome::Outcome;
 use super::warm_up::WarmUp;
-use super::{Options, Status};
 use crate::error::{Error, Result};
 use crate::linalg::Work;
 use crate::problem::{Problem, Structure};
+use crate::solve::Options;
+use crate::solve::options::WarmStart;
 
-pub(super) const IPOPT: Entry = Entry {
+pub(crate) const IPOPT: Entry = Entry {
     name: "ipopt",
     summary: "your Ipopt, as a peer; --set passes any of its options",
     settings: Vec::new,

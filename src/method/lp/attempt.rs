@@ -10,7 +10,8 @@ use super::settings::{Settings, Start, Stopping, System};
 use super::units;
 use super::yardstick::Yardstick;
 use crate::error::Result;
-use crate::method::{SOLVED_VIOLATION, Status};
+use crate::method::Status;
+use crate::solve::SOLVED_VIOLATION;
 
 /// Our defaults, without the reductions that could be at fault.
 pub(super) fn cautious(settings: &Settings) -> Settings {

@@ -10,11 +10,12 @@ use super::interior::{Context, Ending};
 use super::path::Path;
 use super::settings::Settings;
 use crate::error::{Error, Result};
+use crate::method::Status;
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Outcome;
 use crate::method::settings::MethodSettings;
-use crate::method::solution::Outcome;
-use crate::method::{Options, Status};
 use crate::problem::{LinearData, Problem, Structure};
+use crate::solve::Options;
 
 /// A program that is infeasible by a smaller share of its terms may only have data that were
 /// printed with few digits. It is solved if a point within the tolerance can be found.

@@ -12,7 +12,8 @@ use super::yardstick::Yardstick;
 use crate::error::Result;
 use crate::linalg::Work;
 use crate::method::monitor::Monitor;
-use crate::method::{Iteration, Options, Status, StepKind};
+use crate::method::{Iteration, Status, StepKind};
+use crate::solve::Options;
 
 /// For one step.
 const MOST_FACTORIZATIONS: usize = 10;

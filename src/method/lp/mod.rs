@@ -29,13 +29,13 @@ use driver::solve;
 use path::Path;
 use settings::Settings;
 
-pub(super) const ARC: Entry = Entry::new::<Settings>(
+pub(crate) const ARC: Entry = Entry::new::<Settings>(
     "lp-arc",
     "Yang's arc search for linear programs",
     |problem, data, options, monitor| solve(Path::Arc, problem, data, options, monitor),
 );
 
-pub(super) const MEHROTRA: Entry = Entry::new::<Settings>(
+pub(crate) const MEHROTRA: Entry = Entry::new::<Settings>(
     "lp-mehrotra",
     "Mehrotra's predictor-corrector method for linear programs, on the same code",
     |problem, data, options, monitor| solve(Path::Line, problem, data, options, monitor),

@@ -10,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::linalg::{Shape, SymmetricSolver, Work};
 use crate::method::entry::Memory;
 use crate::method::monitor::Monitor;
-use crate::method::solution::Outcome;
-use crate::method::{Method, Options};
+use crate::method::outcome::Outcome;
 use crate::problem::{Problem, Structure};
+use crate::solve::{Method, Options};
 
 /// The analysed matrix, and the variables and rows that it is for.
 struct Workspace {

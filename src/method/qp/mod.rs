@@ -20,7 +20,7 @@ mod stopping;
 use super::entry::{Entry, Run};
 use crate::error::Error;
 
-pub(super) const QP: Entry = Entry {
+pub(crate) const QP: Entry = Entry {
     name: "qp",
     summary: "a predictor-corrector method for convex quadratic programs",
     settings: Vec::new,

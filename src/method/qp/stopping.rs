@@ -5,7 +5,6 @@ use super::form::Form;
 use super::newton::{Iterate, Newton};
 use super::point::Point;
 use crate::linalg::vector::{all_finite, dot, larger};
-use crate::method::Options;
 use crate::method::criteria::{
     CURVATURE_SHARE, LARGEST_GRADIENT, LARGEST_TERMS, LEAST_SCALE, NOISE_SHARE, RELATIVE_ALLOWANCE,
     SHIFTED_CAUTION, SLOPE_SHARE, STALE_CAUTION, UNSEEN, USER_DUAL, USER_PRODUCT, USUAL_MULTIPLIER,
@@ -13,6 +12,7 @@ use crate::method::criteria::{
 };
 use crate::method::start::push_inside;
 use crate::problem::{ROUNDING, Structure};
+use crate::solve::Options;
 
 /// Ipopt's test takes its scales this far inside the bounds.
 const PUSH: f64 = 0.01;

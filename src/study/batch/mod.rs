@@ -12,7 +12,7 @@ use super::layout::{self, cells};
 use super::results::{Cell, Journal, Row};
 use super::runner::{self, Job, Limits, Progress, SizeRange};
 use crate::error::{Error, Result};
-use crate::method::Options;
+use crate::solve::Options;
 use crate::source::{self, Backend, LoadOptions};
 
 pub(crate) struct Batch {

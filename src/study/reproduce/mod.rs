@@ -16,7 +16,7 @@ use super::profile::Profile;
 use super::results::Row;
 use super::runner::{self, Job, Limits, Progress, SizeRange};
 use crate::error::Result;
-use crate::method::Options;
+use crate::solve::Options;
 use crate::source::lookup::{self, Source};
 use crate::source::{self, Backend, LoadOptions};
 

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::median::median;
 use super::{Outcome, Report, Run, Table, embedded_rows, or_dash};
-use crate::method::{Method, Options};
+use crate::solve::{Method, Options};
 use crate::study::layout::{self, cells};
 use crate::study::runner::SizeRange;
 

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::method::{Iteration, Solution, StepKind};
+use crate::method::{Iteration, StepKind};
+use crate::solve::Solution;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Details {

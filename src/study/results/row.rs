@@ -1,7 +1,7 @@
 //! One solve, as a result file holds it.
 
 use super::Details;
-use crate::method::{SOLVED_VIOLATION, Solution};
+use crate::solve::{SOLVED_VIOLATION, Solution};
 
 /// Rises only if a column changes its meaning. Adding a column leaves it as it is.
 pub(super) const FORMAT: usize = 1;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::method::Options;
+use crate::solve::Options;
 use crate::source::LoadOptions;
 use crate::source::lookup::{self, Source};
 use crate::study::results::{Details, Row};

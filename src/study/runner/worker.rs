@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use super::job::{Job, Report};
 use super::process;
 use crate::error::{Error, Result};
-use crate::method::{Iteration, Method, Options, WarmUp, solve, solve_observed};
+use crate::method::{Iteration, WarmUp};
 use crate::problem::Problem;
+use crate::solve::{Method, Options, solve, solve_observed};
 use crate::source;
 use crate::study::results::Row;
 

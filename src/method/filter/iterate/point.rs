@@ -2,8 +2,8 @@
 
 use super::step::{Lengths, Room, Step};
 use crate::linalg::vector::{all_finite, dot, larger, max_norm, one_norm};
-use crate::method::solution::SOLVED_VIOLATION;
 use crate::problem::{Bound, Factors, Layout, StandardForm};
+use crate::solve::SOLVED_VIOLATION;
 
 /// κ_d of section 3.7: a variable with one bound costs this times μ per unit of its gap, so that
 /// the barrier alone cannot drive it to infinity.

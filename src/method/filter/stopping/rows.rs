@@ -3,8 +3,8 @@
 use super::super::iterate::Point;
 use crate::linalg::vector::larger;
 use crate::method::criteria::VANISHED_SHARE;
-use crate::method::solution::SOLVED_VIOLATION;
 use crate::problem::{Layout, ROUNDING};
+use crate::solve::SOLVED_VIOLATION;
 
 /// Where a row's derivatives vanish with its terms, those at the start count, up to this multiple
 /// of the present ones.

@@ -5,7 +5,6 @@ use fastrand::Rng;
 use super::*;
 use crate::linalg::Work;
 use crate::linalg::vector::dot;
-use crate::method::Options;
 use crate::method::lp::interior::{Context, minimize};
 use crate::method::lp::path::Path;
 use crate::method::lp::scaling::Scaling;
@@ -13,6 +12,7 @@ use crate::method::lp::settings::Settings;
 use crate::method::lp::yardstick::Yardstick;
 use crate::method::monitor::Monitor;
 use crate::method::settings::SettingValue;
+use crate::solve::Options;
 
 fn small(rng: &mut Rng) -> f64 {
     f64::from(rng.i8(-3..=3))

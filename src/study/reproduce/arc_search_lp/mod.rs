@@ -6,7 +6,7 @@ mod marked;
 use serde::Deserialize;
 
 use super::{Figure, Outcome, Report, Run, Table, embedded_rows, or_dash};
-use crate::method::{Method, Options};
+use crate::solve::{Method, Options};
 use crate::study::layout::{self, cells};
 use crate::study::profile::{Profile, Series};
 use crate::study::runner::SizeRange;

@@ -6,7 +6,7 @@ mod report;
 use serde::Deserialize;
 
 use super::{Run, Table, embedded_rows};
-use crate::method::{Method, Options};
+use crate::solve::{Method, Options};
 use crate::source::lookup::{COLLECTION_ADVICE, Source};
 use crate::study::batch::ClassPattern;
 use crate::study::runner::SizeRange;

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::median::median;
 use super::{Figure, Outcome, Report, Run, Table, embedded_rows, or_dash};
-use crate::method::{Method, Options};
+use crate::solve::{Method, Options};
 use crate::source::lookup::COLLECTION_ADVICE;
 use crate::study::layout::{self, cells};
 use crate::study::profile::{Profile, Series};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::kernels::{Block, subtract_product, subtract_transposed_product};
 use super::small_front::SMALL_SIZE;
-use super::vector::add_scaled;
+use crate::linalg::vector::add_scaled;
 
 /// Columns of a triangular solve that are applied to the rows below in one product.
 const SOLVE_BLOCK: usize = 8;
@@ -29,7 +29,7 @@ impl Inertia {
 
 /// One row of the block diagonal D and of its inverse.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Pivot {
+pub(in crate::linalg) struct Pivot {
     pub value: f64,
     /// The entry that joins this row to the next in a 2×2 block, else 0.
     pub coupling: f64,
@@ -58,7 +58,7 @@ struct Column {
 
 /// L and D of consecutive fronts, in the order of elimination.
 #[derive(Default)]
-pub(super) struct Piece {
+pub(in crate::linalg) struct Piece {
     /// The dense fronts fill the first `stored` values, and the front at work follows them.
     pub panels: Vec<f64>,
     pub stored: usize,
@@ -79,7 +79,7 @@ pub(super) struct Piece {
 }
 
 #[derive(Default)]
-pub(super) struct Factors {
+pub(in crate::linalg) struct Factors {
     pub pieces: Vec<Piece>,
     pub inertia: Inertia,
     /// Multiply-adds that the factorisation took.

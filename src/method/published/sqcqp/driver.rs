@@ -12,11 +12,12 @@ use crate::error::{Error, Result};
 use crate::linalg::Work;
 use crate::linalg::vector::{max_norm, two_norm};
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Outcome;
 use crate::method::settings::MethodSettings;
-use crate::method::solution::Outcome;
 use crate::method::start::{push_inside, undefined_function};
-use crate::method::{Iteration, Options, Status, StepKind};
+use crate::method::{Iteration, Status, StepKind};
 use crate::problem::{Problem, Structure};
+use crate::solve::Options;
 
 /// A huge δ makes d short anywhere, so (2.7) to (2.9) must hold to this multiple of the tolerance.
 const LOOSE: f64 = 100.0;

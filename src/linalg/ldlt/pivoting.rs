@@ -1,7 +1,7 @@
 //! Which pivots are stable. Small and dense fronts follow the same rules.
 
-use super::alarm::Alarm;
-use super::vector::larger;
+use crate::linalg::alarm::Alarm;
+use crate::linalg::vector::larger;
 
 /// A pivot of this quality is taken without looking for a better one, if the threshold allows it.
 const GOOD_QUALITY: f64 = 1e-3;
@@ -10,7 +10,7 @@ const PERTURBATION: f64 = 1e-8;
 
 /// What happens to a pivot that is too small.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Remedy {
+pub(in crate::linalg) enum Remedy {
     /// It is left to the parent front.
     Delay,
     /// It is enlarged, which keeps the predicted fill.
@@ -22,7 +22,7 @@ pub(super) enum Remedy {
 
 /// What holds for every front of one factorisation.
 #[derive(Clone, Copy)]
-pub(super) struct Pivoting<'a> {
+pub(in crate::linalg) struct Pivoting<'a> {
     /// The least quality of a pivot: no entry of L exceeds its inverse.
     pub threshold: f64,
     pub remedy: Remedy,
@@ -39,7 +39,7 @@ pub(super) struct Pivoting<'a> {
 }
 
 /// A candidate column and the fully summed row that holds its largest entry.
-pub(super) struct Couple {
+pub(in crate::linalg) struct Couple {
     /// Their matrix rows.
     pub rows: [u32; 2],
     /// [a b; b c].
@@ -48,7 +48,7 @@ pub(super) struct Couple {
     pub rests: [f64; 2],
 }
 
-pub(super) enum Choice {
+pub(in crate::linalg) enum Choice {
     Candidate,
     Partner,
     Both,
@@ -134,7 +134,7 @@ fn quality_of_pair(couple: &Couple) -> f64 {
 
 /// The inverse of [a b; b c] in the same form, and its number of negative eigenvalues.
 #[inline(always)]
-pub(super) fn invert_pair([a, b, c]: [f64; 3]) -> ([f64; 3], usize) {
+pub(in crate::linalg) fn invert_pair([a, b, c]: [f64; 3]) -> ([f64; 3], usize) {
     let determinant = a * c - b * b;
     let negative = match determinant < 0.0 {
         true => 1,

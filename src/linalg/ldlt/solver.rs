@@ -2,7 +2,6 @@
 
 use std::time::Instant;
 
-use super::alarm::Alarm;
 use super::analysis::Analysis;
 use super::branches::Factorization;
 use super::factors::Inertia;
@@ -10,10 +9,11 @@ use super::matrix::Matrix;
 use super::multifrontal::{Stop, Task};
 use super::pivoting::{Pivoting, Remedy};
 use super::scaling::{equilibrate, multiply, scale_by_diagonal, scaled_norms};
-use super::stopwatch::Stopwatch;
-use super::vector::{add_scaled, all_finite};
-use super::work::Work;
 use crate::error::{Error, Result};
+use crate::linalg::alarm::Alarm;
+use crate::linalg::stopwatch::Stopwatch;
+use crate::linalg::vector::{add_scaled, all_finite};
+use crate::linalg::work::Work;
 
 /// A low pivot threshold delays few pivots. A poor residual moves the solver to the next.
 const THRESHOLDS: [f64; 4] = [1e-8, 1e-6, 1e-4, 1e-2];

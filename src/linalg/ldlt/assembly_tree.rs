@@ -10,7 +10,7 @@ use super::small_front::SMALL_SIZE;
 const MERGED_SIZE: u32 = SMALL_SIZE as u32 / 2;
 
 /// Fronts in postorder. Each eliminates a range of consecutive columns.
-pub(super) struct AssemblyTree {
+pub(in crate::linalg) struct AssemblyTree {
     /// The matrix's own index of each column.
     pub sequence: Vec<u32>,
     /// The first column of each front, then the order of the matrix.
@@ -21,7 +21,7 @@ pub(super) struct AssemblyTree {
 
 /// Columns that are eliminated together.
 #[derive(Clone, Copy)]
-pub(super) struct Tally {
+pub(in crate::linalg) struct Tally {
     pivots: u32,
     border: u32,
     /// Their entries of L below the diagonal, as far as a small front can hold them.

@@ -9,11 +9,12 @@ use super::start::start;
 use crate::error::{Error, Result};
 use crate::linalg::vector::max_norm;
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Outcome;
 use crate::method::settings::MethodSettings;
-use crate::method::solution::Outcome;
 use crate::method::start::undefined_function;
-use crate::method::{Iteration, Options, Status, StepKind};
+use crate::method::{Iteration, Status, StepKind};
 use crate::problem::{Problem, StandardForm, Structure};
+use crate::solve::Options;
 
 /// The most variables, slacks and constraints together. A factorisation then takes about a second.
 const LARGEST_ORDER: usize = 2000;

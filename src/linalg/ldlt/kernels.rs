@@ -7,7 +7,7 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::traits::pulp::Arch;
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::vector::{add_scaled, dot};
+use crate::linalg::vector::{add_scaled, dot};
 
 /// Multiply-adds from which a call to faer repays its set-up.
 const VECTOR_KERNEL_WORK: usize = 600;

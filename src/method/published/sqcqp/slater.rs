@@ -7,8 +7,9 @@ use super::Stop;
 use super::form::{Form, Point};
 use crate::linalg::Work;
 use crate::method::monitor::Monitor;
-use crate::method::{Iteration, Method, Options, Solution, StepKind, solve_observed};
+use crate::method::{Iteration, StepKind};
 use crate::problem::Problem;
+use crate::solve::{Method, Options, Solution, solve_observed};
 
 /// Phase one stops once every constraint holds by this much. A deeper point would be farther
 /// away, and Algorithm Gamma would drop more Hessians.

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::settings::{SettingHelp, SettingValue};
 use super::{Method, Options};
 use crate::error::{Error, Result};
+use crate::method::settings::{SettingHelp, SettingValue};
 use crate::problem::Problem;
 use crate::problem::derivatives::{Completed, Demand, HessianMode};
 

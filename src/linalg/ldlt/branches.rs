@@ -32,7 +32,7 @@ struct Branch {
 /// A factorisation and its buffers. Piece 2k + 1 of the factors is that of branch k, and the even
 /// ones lie between.
 #[derive(Default)]
-pub(super) struct Factorization {
+pub(in crate::linalg) struct Factorization {
     pub factors: Factors,
     trunk: Multifrontal,
     branches: Vec<Branch>,

@@ -7,7 +7,7 @@
 
 use super::factors::Piece;
 use super::pivoting::{Choice, Couple, Pivoting, Remedy, invert_pair};
-use super::vector::larger;
+use crate::linalg::vector::larger;
 
 /// The bits of a mask.
 pub(super) const SMALL_SIZE: usize = 64;

@@ -1,7 +1,7 @@
 //! The adjacency lists of a symmetric pattern.
 
 /// Sorted lists without repeats and without the diagonal.
-pub(super) struct Graph {
+pub(in crate::linalg) struct Graph {
     pub starts: Vec<u32>,
     pub neighbours: Vec<u32>,
 }
@@ -54,7 +54,10 @@ impl Graph {
 }
 
 /// Where each bucket of a counting sort starts, and where the last one ends.
-pub(super) fn bucket_starts(buckets: usize, keys: impl Iterator<Item = u32>) -> Vec<u32> {
+pub(in crate::linalg) fn bucket_starts(
+    buckets: usize,
+    keys: impl Iterator<Item = u32>,
+) -> Vec<u32> {
     let mut starts = vec![0; buckets + 1];
     keys.for_each(|key| starts[key as usize + 1] += 1);
     for bucket in 0..buckets {
@@ -65,18 +68,18 @@ pub(super) fn bucket_starts(buckets: usize, keys: impl Iterator<Item = u32>) -> 
 
 /// Takes the next free place of a bucket.
 #[inline]
-pub(super) fn advance(next: &mut [u32], bucket: u32) -> usize {
+pub(in crate::linalg) fn advance(next: &mut [u32], bucket: u32) -> usize {
     let place = &mut next[bucket as usize];
     *place += 1;
     *place as usize - 1
 }
 
 #[inline]
-pub(super) fn span(starts: &[u32], bucket: usize) -> std::ops::Range<usize> {
+pub(in crate::linalg) fn span(starts: &[u32], bucket: usize) -> std::ops::Range<usize> {
     starts[bucket] as usize..starts[bucket + 1] as usize
 }
 
-pub(super) fn inverse(permutation: &[u32]) -> Vec<u32> {
+pub(in crate::linalg) fn inverse(permutation: &[u32]) -> Vec<u32> {
     let mut inverse = vec![0; permutation.len()];
     for (position, &node) in permutation.iter().enumerate() {
         inverse[node as usize] = position as u32;

@@ -3,12 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::entry::{Entry, Memory, Run};
-use super::monitor::Monitor;
-use super::settings::SettingHelp;
-use super::solution::Outcome;
-use super::{Options, approximation, csipm, filter, ipopt, lp, paper, qp, sqcqp};
+use super::{Options, approximation};
 use crate::error::{Error, Result};
+use crate::method::entry::{Entry, Memory, Run};
+use crate::method::monitor::Monitor;
+use crate::method::outcome::Outcome;
+use crate::method::published::{arc_search, csipm, sqcqp};
+use crate::method::settings::SettingHelp;
+use crate::method::{filter, ipopt, lp, qp};
 use crate::problem::{Problem, Structure};
 
 /// An algorithm. Its command-line name converts with `parse` and `to_string`.
@@ -93,9 +95,9 @@ impl Method {
             Self::Auto => &AUTO,
             Self::Arc => &filter::ARC,
             Self::Line => &filter::LINE,
-            Self::PaperArc => &paper::ARC,
-            Self::PaperArcSimple => &paper::SIMPLE_ARC,
-            Self::PaperLine => &paper::LINE,
+            Self::PaperArc => &arc_search::ARC,
+            Self::PaperArcSimple => &arc_search::SIMPLE_ARC,
+            Self::PaperLine => &arc_search::LINE,
             Self::LpArc => &lp::ARC,
             Self::LpMehrotra => &lp::MEHROTRA,
             Self::Qp => &qp::QP,
@@ -146,7 +148,7 @@ impl Method {
         (self.entry().prepare)()
     }
 
-    pub(super) fn run(
+    pub(crate) fn run(
         self,
         problem: &mut dyn Problem,
         data: &Structure,

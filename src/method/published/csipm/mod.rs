@@ -9,9 +9,9 @@ mod search;
 mod settings;
 mod start;
 
-use super::entry::Entry;
+use crate::method::entry::Entry;
 
-pub(super) const CSIPM: Entry = Entry::new::<settings::Settings>(
+pub(crate) const CSIPM: Entry = Entry::new::<settings::Settings>(
     "csipm",
     "Moguerza and Prieto's curvilinear search with negative curvature (dense)",
     driver::solve,

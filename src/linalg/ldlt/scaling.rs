@@ -2,7 +2,7 @@
 
 use super::kernels::vectorized;
 use super::matrix::Matrix;
-use super::vector::{larger, max_norm};
+use crate::linalg::vector::{larger, max_norm};
 
 /// Independent partial results let a reduction use vector instructions.
 const LANES: usize = 4;

@@ -14,26 +14,26 @@ mod settings;
 mod slater;
 mod subproblem;
 
-use super::Status;
-use super::entry::Entry;
 use crate::error::Error;
+use crate::method::Status;
+use crate::method::entry::Entry;
 use driver::solve;
 use search::Rule;
 use settings::Settings;
 
-pub(super) const MONOTONE: Entry = Entry::new::<Settings>(
+pub(crate) const MONOTONE: Entry = Entry::new::<Settings>(
     "isqcqp",
     "Kato's inexact SQCQP method, for convex inequality constraints",
     |problem, data, options, monitor| solve(Rule::Monotone, problem, data, options, monitor),
 );
 
-pub(super) const NONMONOTONE_MERIT: Entry = Entry::new::<Settings>(
+pub(crate) const NONMONOTONE_MERIT: Entry = Entry::new::<Settings>(
     "nisqcqp1",
     "the same, against the worst recent merit (3.1)",
     |problem, data, options, monitor| solve(Rule::WorstMerit, problem, data, options, monitor),
 );
 
-pub(super) const NONMONOTONE_OBJECTIVE: Entry = Entry::new::<Settings>(
+pub(crate) const NONMONOTONE_OBJECTIVE: Entry = Entry::new::<Settings>(
     "nisqcqp2",
     "the same, against the worst recent objective (3.2)",
     |problem, data, options, monitor| solve(Rule::WorstObjective, problem, data, options, monitor),

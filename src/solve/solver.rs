@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::fmt;
 
-use super::entry::Memory;
 use super::metered::{Evaluations, Metered};
-use super::monitor::Monitor;
-use super::solution::{Outcome, TimeSplit};
+use super::solution::TimeSplit;
 use super::{Method, Observer, Options, Solution, Status, approximation};
 use crate::error::Result;
+use crate::method::entry::Memory;
+use crate::method::monitor::Monitor;
+use crate::method::outcome::Outcome;
 use crate::problem::derivatives::Completed;
 use crate::problem::{Problem, Residuals, Structure};
 

@@ -16,7 +16,7 @@ const BETWEEN_LOOKS: usize = 10_000_000;
 
 /// S A S, where S is the diagonal `scaling`, and how to factorise it.
 #[derive(Clone, Copy)]
-pub(super) struct Task<'a> {
+pub(in crate::linalg) struct Task<'a> {
     pub analysis: &'a Analysis,
     pub matrix: &'a Matrix,
     pub scaling: &'a [f64],
@@ -25,7 +25,7 @@ pub(super) struct Task<'a> {
 
 /// Why a factorisation ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stop {
+pub(in crate::linalg) enum Stop {
     TooManyNegatives,
     /// Delayed pivots would cost more than allowed.
     TooCostly,
@@ -44,7 +44,7 @@ struct Contribution {
 
 /// The contributions whose parents are still to come.
 #[derive(Default)]
-pub(super) struct Stack {
+pub(in crate::linalg) struct Stack {
     waiting: Vec<Contribution>,
     values: Vec<f64>,
     delayed_rows: Vec<u32>,
@@ -72,7 +72,7 @@ impl Stack {
 
 /// Buffers that grow to their size in the first factorisation and are then reused.
 #[derive(Default)]
-pub(super) struct Multifrontal {
+pub(in crate::linalg) struct Multifrontal {
     pub stack: Stack,
     /// The front's matrix rows: its children's delayed pivots, its own columns, then its border.
     rows: Vec<u32>,

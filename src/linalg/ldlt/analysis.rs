@@ -16,7 +16,7 @@ const DENSE_ORDER: usize = 24;
 /// factorisations repay it.
 const DISSECTION_OPERATIONS: f64 = 1500.0;
 
-pub(super) struct Analysis {
+pub(in crate::linalg) struct Analysis {
     pub tree: AssemblyTree,
     /// The rows of each front below its own columns, sorted.
     pub border_starts: Vec<u32>,
@@ -134,7 +134,7 @@ impl Analysis {
 }
 
 /// Multiply-adds that eliminate some columns of a dense front.
-pub(super) fn front_operations(size: usize, pivots: usize) -> usize {
+pub(in crate::linalg) fn front_operations(size: usize, pivots: usize) -> usize {
     (((size as f64).powi(3) - ((size - pivots) as f64).powi(3)) / 6.0) as usize
 }
 

@@ -4,7 +4,7 @@ use super::NONE;
 use super::graph::{Graph, inverse};
 
 /// Columns are numbered in postorder, so a parent comes after its children.
-pub(super) struct EliminationTree {
+pub(in crate::linalg) struct EliminationTree {
     /// The graph's node of each column.
     pub sequence: Vec<u32>,
     pub parents: Vec<u32>,

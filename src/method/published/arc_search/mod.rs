@@ -12,23 +12,23 @@ mod point;
 mod second_derivative;
 mod settings;
 
-use super::entry::Entry;
+use crate::method::entry::Entry;
 use driver::{Path, solve};
 use settings::Settings;
 
-pub(super) const ARC: Entry = Entry::new::<Settings>(
+pub(crate) const ARC: Entry = Entry::new::<Settings>(
     "paper-arc",
     "Yamashita, Iida and Yang's arc search (Algorithm 3.1)",
     |problem, data, options, monitor| solve(Path::Arc, problem, data, options, monitor),
 );
 
-pub(super) const SIMPLE_ARC: Entry = Entry::new::<Settings>(
+pub(crate) const SIMPLE_ARC: Entry = Entry::new::<Settings>(
     "paper-arc-simple",
     "their arc search without third derivatives (section 5.2)",
     |problem, data, options, monitor| solve(Path::SimpleArc, problem, data, options, monitor),
 );
 
-pub(super) const LINE: Entry = Entry::new::<Settings>(
+pub(crate) const LINE: Entry = Entry::new::<Settings>(
     "paper-line",
     "their line search (Algorithm 5.1)",
     |problem, data, options, monitor| solve(Path::Line, problem, data, options, monitor),

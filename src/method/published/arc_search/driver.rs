@@ -11,11 +11,12 @@ use super::settings::{Boundary, FirstTrial, Settings, SlackStart, Stopping};
 use crate::error::Result;
 use crate::linalg::vector::{all_finite, max_norm};
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Outcome;
 use crate::method::settings::MethodSettings;
-use crate::method::solution::Outcome;
 use crate::method::start::{push_inside, undefined_function};
-use crate::method::{Iteration, Options, Status, StepKind};
+use crate::method::{Iteration, Status, StepKind};
 use crate::problem::{Problem, Structure};
+use crate::solve::Options;
 
 /// γ in the centrality test (13).
 const GAMMA: f64 = 0.5;

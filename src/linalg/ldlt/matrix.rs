@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::graph::{advance, bucket_starts, inverse, span};
-use super::vector::larger;
+use crate::linalg::vector::larger;
 
 /// The strict lower triangle by columns, with the diagonal apart.
-pub(super) struct Matrix {
+pub(in crate::linalg) struct Matrix {
     pub starts: Vec<u32>,
     pub rows: Vec<u32>,
     /// The entries of `rows`, then the diagonal as the caller's entries give it.
