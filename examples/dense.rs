@@ -79,9 +79,10 @@ impl Problem for Hs71 {
                 (3, 1 | 2) => x[0],
                 _ => 0.0,
             };
-            let constraints = match row == column {
-                true => 2.0 * y[1],
-                false => y[0] * product_without(x, &[row, column]),
+            let constraints = if row == column {
+                2.0 * y[1]
+            } else {
+                y[0] * product_without(x, &[row, column])
             };
             *value = objective_weight * objective + constraints;
         }

@@ -107,9 +107,12 @@ fn fixed_and_free_format_need_no_flag() {
         .replace("; ", ";")
         .replace(";oven[1] 4", ";RHS oven[1] 4");
     assert_eq!(read(&unindented), plan());
-    let number = |line: &str| match line.starts_with(' ') {
-        true => format!("{line:72}PLAN0010\n"),
-        false => format!("{line}\n"),
+    let number = |line: &str| {
+        if line.starts_with(' ') {
+            format!("{line:72}PLAN0010\n")
+        } else {
+            format!("{line}\n")
+        }
     };
     assert_eq!(read(&FIXED.lines().map(number).collect::<String>()), plan());
     let model = load_bytes("f.mps", FIXED.as_bytes(), &[]).unwrap();

@@ -62,16 +62,18 @@ impl Problem for Well {
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
-        match self.on_parabola {
-            true => self.depth * (x[1].powi(4) - 2.0 * x[0] + 1.0),
-            false => x[0] * x[0] + self.depth * (x[1] * x[1] - 1.0).powi(2),
+        if self.on_parabola {
+            self.depth * (x[1].powi(4) - 2.0 * x[0] + 1.0)
+        } else {
+            x[0] * x[0] + self.depth * (x[1] * x[1] - 1.0).powi(2)
         }
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
-        gradient.copy_from_slice(&match self.on_parabola {
-            true => [-2.0 * self.depth, 4.0 * self.depth * x[1].powi(3)],
-            false => [2.0 * x[0], 4.0 * self.depth * (x[1].powi(3) - x[1])],
+        gradient.copy_from_slice(&if self.on_parabola {
+            [-2.0 * self.depth, 4.0 * self.depth * x[1].powi(3)]
+        } else {
+            [2.0 * x[0], 4.0 * self.depth * (x[1].powi(3) - x[1])]
         });
     }
 
@@ -85,9 +87,10 @@ impl Problem for Well {
 
     fn hessian(&mut self, x: &[f64], weight: f64, y: &[f64], values: &mut [f64]) {
         let quartic = 12.0 * weight * self.depth * x[1] * x[1];
-        values.copy_from_slice(&match self.on_parabola {
-            true => [0.0, quartic - 2.0 * y[0]],
-            false => [2.0 * weight, quartic - 4.0 * weight * self.depth],
+        values.copy_from_slice(&if self.on_parabola {
+            [0.0, quartic - 2.0 * y[0]]
+        } else {
+            [2.0 * weight, quartic - 4.0 * weight * self.depth]
         });
     }
 }

@@ -271,9 +271,12 @@ fn a_limit_or_an_observer_stops_the_run_and_steps_count_across_a_handover() {
     infeasible.sides[0].1 = 0.4;
     let last = by_default(&mut infeasible).iterations;
     for stop in [1, last - 1] {
-        let mut observer = |at: &Iteration<'_>| match at.number == stop {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
+        let mut observer = |at: &Iteration<'_>| {
+            if at.number == stop {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
         let found =
             arcnlp::solve_observed(&mut infeasible, &Options::default(), &mut observer).unwrap();

@@ -254,12 +254,13 @@ fn the_observer_and_the_limits_stop_either_phase() {
     let mut options = options(Method::Isqcqp);
     for kind in [StepKind::Restoration, StepKind::Line] {
         let mut seen = 0;
-        let mut observer = |iteration: &Iteration<'_>| match iteration.kind == kind {
-            true => {
+        let mut observer = |iteration: &Iteration<'_>| {
+            if iteration.kind == kind {
                 seen += 1;
                 ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
             }
-            false => ControlFlow::Continue(()),
         };
         let stopped = solve_observed(&mut model("S394"), &options, &mut observer).unwrap();
         assert_eq!((stopped.status, seen), (Status::Interrupted, 1));

@@ -45,9 +45,10 @@ fn restate_bounds(sides: [&mut [f64]; 2], factor: impl Fn(usize) -> f64) {
         .into_iter()
         .flat_map(|side| side.iter_mut().enumerate())
     {
-        *bound *= match bound.abs() >= INFINITE_BOUND {
-            true => f64::INFINITY,
-            false => factor(index),
+        *bound *= if bound.abs() >= INFINITE_BOUND {
+            f64::INFINITY
+        } else {
+            factor(index)
         };
     }
 }

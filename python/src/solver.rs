@@ -112,9 +112,10 @@ impl Plan {
             Some(&mut watch),
         );
         let solution = solution.map_err(convert)?;
-        let hints = match self.explains && !pending.is_set() {
-            true => solution.hints(problem),
-            false => Vec::new(),
+        let hints = if self.explains && !pending.is_set() {
+            solution.hints(problem)
+        } else {
+            Vec::new()
         };
         Ok((solution, hints))
     }

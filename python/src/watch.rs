@@ -52,9 +52,10 @@ impl Observer for Watch<'_> {
         let stops = self
             .callback
             .and_then(|callback| self.pending.guard(|| ask(callback)));
-        match stops == Some(true) || self.pending.is_set() {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
+        if stops == Some(true) || self.pending.is_set() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
         }
     }
 }

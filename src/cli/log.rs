@@ -66,9 +66,10 @@ impl Observer for Log<'_> {
             self.lines += 1;
             self.print(&aligned(cells(iteration)));
         }
-        match self.failure.is_some() {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
+        if self.failure.is_some() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
         }
     }
 

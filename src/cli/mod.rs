@@ -96,9 +96,10 @@ const CLOSED_PIPE: u8 = 141;
 pub fn run_command_line() -> ExitCode {
     heap::prefer_huge_pages();
     let arguments: Vec<_> = std::env::args_os().collect();
-    let command = match ampl::is_called(&arguments) {
-        true => Command::Ampl(arguments),
-        false => CommandLine::parse_from(with_command(arguments)).command,
+    let command = if ampl::is_called(&arguments) {
+        Command::Ampl(arguments)
+    } else {
+        CommandLine::parse_from(with_command(arguments)).command
     };
     let _guard = exit_guard::ExitGuard::new();
     let mut output = Output::new();

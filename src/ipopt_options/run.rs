@@ -44,9 +44,10 @@ impl IpoptOptions {
         if let Some(report) = self.test_derivatives(&mut view)? {
             log.announce(&report);
         }
-        let mut solution = match log.is_heard() {
-            true => solver.solve_observed(&mut view, &options, &mut log),
-            false => solver.solve(&mut view, &options),
+        let mut solution = if log.is_heard() {
+            solver.solve_observed(&mut view, &options, &mut log)
+        } else {
+            solver.solve(&mut view, &options)
         }?;
         self.enforce_limits(&mut solution);
         log.end(&mut solution);
@@ -61,9 +62,10 @@ impl IpoptOptions {
         check.second_order = order != "first-order";
         check.tolerance = (self.number("derivative_test_tol")).unwrap_or(check.tolerance);
         let report = check_derivatives(problem, &check)?;
-        let verdict = match report.is_correct() {
-            true => "No errors detected by derivative checker.",
-            false => "Derivative checker detected errors.",
+        let verdict = if report.is_correct() {
+            "No errors detected by derivative checker."
+        } else {
+            "Derivative checker detected errors."
         };
         Ok(Some(format!("{report}{verdict}\n")))
     }

@@ -61,17 +61,19 @@ impl<'a> Monitor<'a> {
 
     /// The limit that has been reached after this many iterations, if any.
     pub fn limit(&self, iterations: usize) -> Option<Status> {
-        match self.earlier_steps + iterations >= self.max_iterations {
-            true => Some(Status::IterationLimit),
-            false => self.interruption(),
+        if self.earlier_steps + iterations >= self.max_iterations {
+            Some(Status::IterationLimit)
+        } else {
+            self.interruption()
         }
     }
 
     /// Why the run must end at once, if it must.
     pub fn interruption(&self) -> Option<Status> {
-        match self.alarm.is_stopped() {
-            true => Some(Status::Interrupted),
-            false => self.is_out_of_time().then_some(Status::TimeLimit),
+        if self.alarm.is_stopped() {
+            Some(Status::Interrupted)
+        } else {
+            self.is_out_of_time().then_some(Status::TimeLimit)
         }
     }
 

@@ -48,9 +48,10 @@ impl SettingValue for f64 {
     }
 
     fn show(&self) -> String {
-        match *self == 0.0 || (0.01..1e4).contains(&self.abs()) {
-            true => self.to_string(),
-            false => format!("{self:e}"),
+        if *self == 0.0 || (0.01..1e4).contains(&self.abs()) {
+            self.to_string()
+        } else {
+            format!("{self:e}")
         }
     }
 }
@@ -130,9 +131,10 @@ macro_rules! settings {
                 match key {
                     $(stringify!($key) => Some(
                         <$type as $crate::method::settings::SettingValue>::parse(text)
-                            $(.and_then(|value| match ($range).contains(&value) {
-                                true => Ok(value),
-                                false => Err(format!("a value in {:?}", $range)),
+                            $(.and_then(|value| if ($range).contains(&value) {
+                                Ok(value)
+                            } else {
+                                Err(format!("a value in {:?}", $range))
                             }))?
                             .map(|value| self.$key = value),
                     ),)*

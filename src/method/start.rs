@@ -6,9 +6,12 @@ use crate::problem::{Problem, Structure, describe_constraint, describe_variable}
 /// Moves a value at least `push` · max(1, |bound|) inside each bound, but at most `push` times the
 /// width of the box.
 pub(super) fn push_inside(value: f64, lower: f64, upper: f64, push: f64) -> f64 {
-    let margin = |bound: f64| match bound.is_finite() {
-        true => push * bound.abs().max(1.0).min(upper - lower),
-        false => 0.0,
+    let margin = |bound: f64| {
+        if bound.is_finite() {
+            push * bound.abs().max(1.0).min(upper - lower)
+        } else {
+            0.0
+        }
     };
     value.max(lower + margin(lower)).min(upper - margin(upper))
 }
@@ -53,8 +56,9 @@ pub(super) fn undefined_function(problem: &mut dyn Problem, data: &Structure, x:
     }
     values.resize(data.hessian.len(), 0.0);
     problem.hessian(x, 1.0, &vec![1.0; data.m], &mut values);
-    match all_finite(&values) {
-        true => "the functions overflow at the start".to_owned(),
-        false => "the Hessian of the Lagrangian is not finite at the start".to_owned(),
+    if all_finite(&values) {
+        "the functions overflow at the start".to_owned()
+    } else {
+        "the Hessian of the Lagrangian is not finite at the start".to_owned()
     }
 }

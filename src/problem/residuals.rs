@@ -50,9 +50,10 @@ impl Residuals {
             objective,
             constraint_violation: constraint_violation(data, x, &c, |_| 0.0),
             violation_beyond_rounding: constraint_violation(data, x, &c, |j| {
-                match terms[j].is_finite() {
-                    true => ROUNDING * terms[j],
-                    false => 0.0,
+                if terms[j].is_finite() {
+                    ROUNDING * terms[j]
+                } else {
+                    0.0
                 }
             }),
             dual_infeasibility: largest(gradient.iter().zip(z).map(|(g, z)| (g - z).abs())),
@@ -68,9 +69,12 @@ fn constraint_violation(
     c: &[f64],
     forgiven: impl Fn(usize) -> f64,
 ) -> f64 {
-    let outside = |value: f64, lower: f64, upper: f64| match value.is_finite() {
-        true => (lower - value).max(value - upper),
-        false => value.abs(),
+    let outside = |value: f64, lower: f64, upper: f64| {
+        if value.is_finite() {
+            (lower - value).max(value - upper)
+        } else {
+            value.abs()
+        }
     };
     let variables = (0..data.n).map(|i| outside(x[i], data.x_lower[i], data.x_upper[i]));
     let constraints =

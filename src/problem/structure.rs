@@ -153,9 +153,10 @@ fn read_bounds(
             *upper = f64::INFINITY;
         }
         // A zero has no size of its own to be rounded against.
-        let size = match *lower * *upper > 0.0 {
-            true => lower.abs().min(upper.abs()),
-            false => 1.0,
+        let size = if *lower * *upper > 0.0 {
+            lower.abs().min(upper.abs())
+        } else {
+            1.0
         };
         if *lower > *upper && *lower - *upper <= ROUNDING * size {
             // Bounds that were computed, and cross by a rounding, mean one value.

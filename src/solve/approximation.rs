@@ -55,9 +55,10 @@ pub(super) fn demand(problem: &dyn Problem, options: &Options) -> Result<Demand>
             can_learn: true,
         },
         _ => Demand {
-            mode: match options.settings.iter().any(|(key, _)| key == KEY) {
-                true => chosen_mode(&options.settings)?,
-                false => chosen_mode(&options.preferences)?,
+            mode: if options.settings.iter().any(|(key, _)| key == KEY) {
+                chosen_mode(&options.settings)?
+            } else {
+                chosen_mode(&options.preferences)?
             },
             can_learn: is_setting_of(options.method),
         },

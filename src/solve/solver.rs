@@ -120,9 +120,10 @@ impl Solver {
         let method = options.method.resolve(data);
         let options = approximation::allow_for_noise(options, &problem);
         let options = Options::for_method(options, method);
-        let method = match method == Method::Arc && suits_qp(&problem, data, &options) {
-            true => Method::Qp,
-            false => method,
+        let method = if method == Method::Arc && suits_qp(&problem, data, &options) {
+            Method::Qp
+        } else {
+            method
         };
         let outcome = match data.crossed_bounds(&problem) {
             Some(message) => Outcome::at_start(data, Status::Infeasible, message),

@@ -196,12 +196,13 @@ pub(crate) fn find_all(input: &Path) -> Result<Vec<Source>> {
         }
     }
     sources.extend(data.into_iter().map(Source::decoded));
-    match sources.is_empty() {
-        true => Err(Error::NotFound(format!(
+    if sources.is_empty() {
+        Err(Error::NotFound(format!(
             "{} holds no problem files",
             input.display()
-        ))),
-        false => Ok(sources),
+        )))
+    } else {
+        Ok(sources)
     }
 }
 
@@ -277,9 +278,12 @@ fn not_found(wanted: &Path, is_bare: bool, known: &[Source]) -> Error {
             "{shown} is a folder that holds no decoded problem; `batch` solves a folder's files"
         )
     } else if is_bare {
-        let describe = |folder: &PathBuf| match folder.is_dir() {
-            true => folder.display().to_string(),
-            false => format!("{}, which is not a folder", folder.display()),
+        let describe = |folder: &PathBuf| {
+            if folder.is_dir() {
+                folder.display().to_string()
+            } else {
+                format!("{}, which is not a folder", folder.display())
+            }
         };
         let mut folders: Vec<_> = collections.iter().map(describe).collect();
         if folders.is_empty() {

@@ -14,9 +14,10 @@ pub(crate) fn columns(rows: &[Vec<String>], left: usize) -> String {
     for row in rows {
         let mut line = String::new();
         for (k, (cell, width)) in row.iter().zip(&widths).enumerate() {
-            line += &match k < left {
-                true => format!("{cell:<width$}  "),
-                false => format!("{cell:>width$}  "),
+            line += &if k < left {
+                format!("{cell:<width$}  ")
+            } else {
+                format!("{cell:>width$}  ")
             };
         }
         text += line.trim_end();

@@ -86,9 +86,10 @@ fn files_of(stub: &OsStr) -> (PathBuf, PathBuf) {
         (path.extension()).is_some_and(|last| last.eq_ignore_ascii_case(ending))
     };
     let given = PathBuf::from(stub);
-    let plain = match ends_in(&given, "gz") {
-        true => given.with_extension(""),
-        false => given.clone(),
+    let plain = if ends_in(&given, "gz") {
+        given.with_extension("")
+    } else {
+        given.clone()
     };
     if ends_in(&plain, "nl") {
         return (given, plain.with_extension("sol"));

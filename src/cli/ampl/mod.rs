@@ -53,9 +53,10 @@ impl Name {
         let stem = arguments
             .first()
             .and_then(|path| Path::new(path).file_stem());
-        match stem.is_some_and(|stem| stem.eq_ignore_ascii_case("ipopt")) {
-            true => Self::Ipopt,
-            false => Self::Own,
+        if stem.is_some_and(|stem| stem.eq_ignore_ascii_case("ipopt")) {
+            Self::Ipopt
+        } else {
+            Self::Own
         }
     }
 

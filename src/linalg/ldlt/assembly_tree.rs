@@ -140,9 +140,10 @@ impl Tally {
         let cost = 100.0
             + 6.0 * rows
             + 2.0 * passed_on
-            + match pivots + border <= MERGED_SIZE {
-                true => sparse_cost,
-                false => 6.0 * stored + 0.1 * operations,
+            + if pivots + border <= MERGED_SIZE {
+                sparse_cost
+            } else {
+                6.0 * stored + 0.1 * operations
             };
         Self {
             pivots,

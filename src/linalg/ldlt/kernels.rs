@@ -141,9 +141,10 @@ fn subtract_large_lower_product(
     b: Block<'_>,
     threads: usize,
 ) {
-    let width = match a.rows * b.rows * a.columns >= THREADED_WORK {
-        true => b.rows.div_ceil(STRIPS).next_multiple_of(STRIP_UNIT),
-        false => b.rows,
+    let width = if a.rows * b.rows * a.columns >= THREADED_WORK {
+        b.rows.div_ceil(STRIPS).next_multiple_of(STRIP_UNIT)
+    } else {
+        b.rows
     };
     let end = (b.rows - 1) * stride + a.rows;
     let strips = target[..end].chunks_mut(width * stride).enumerate();

@@ -113,9 +113,10 @@ impl Pivoting<'_> {
     /// The inverse of the largest entry that this pivot would put in L.
     #[inline(always)]
     fn quality(&self, row: u32, pivot: f64, largest: f64) -> f64 {
-        match pivot.abs() > self.noise[row as usize] {
-            true => pivot.abs() / largest,
-            false => 0.0,
+        if pivot.abs() > self.noise[row as usize] {
+            pivot.abs() / largest
+        } else {
+            0.0
         }
     }
 }
@@ -136,9 +137,10 @@ fn quality_of_pair(couple: &Couple) -> f64 {
 #[inline(always)]
 pub(in crate::linalg) fn invert_pair([a, b, c]: [f64; 3]) -> ([f64; 3], usize) {
     let determinant = a * c - b * b;
-    let negative = match determinant < 0.0 {
-        true => 1,
-        false => 2 * usize::from(a < 0.0),
+    let negative = if determinant < 0.0 {
+        1
+    } else {
+        2 * usize::from(a < 0.0)
     };
     (
         [c / determinant, -b / determinant, a / determinant],

@@ -190,14 +190,15 @@ impl SymmetricSolver {
                 zero: diagonal.len(),
             };
         }
-        match self.is_quasi_definite {
-            true => scale_by_diagonal(&self.matrix, &mut self.scaling, &mut self.noise),
-            false => equilibrate(
+        if self.is_quasi_definite {
+            scale_by_diagonal(&self.matrix, &mut self.scaling, &mut self.noise)
+        } else {
+            equilibrate(
                 &self.matrix,
                 &self.is_dual,
                 &mut self.scaling,
                 &mut self.noise,
-            ),
+            )
         }
         let too_many = Inertia {
             negative: negative_limit + 1,
@@ -284,9 +285,10 @@ impl SymmetricSolver {
     /// As [`solve`](Self::solve), but content with this relative residual.
     pub fn solve_to(&mut self, values: &mut [f64], target: f64) -> f64 {
         let started = self.solve_watch.start();
-        let error = match self.first_residual <= TRUSTED_SHARE * target {
-            true => self.solve_once(values),
-            false => self.solve_refined(values, target),
+        let error = if self.first_residual <= TRUSTED_SHARE * target {
+            self.solve_once(values)
+        } else {
+            self.solve_refined(values, target)
         };
         self.work.solves += self.solve_watch.stop(started);
         if all_finite(values) {

@@ -143,9 +143,10 @@ impl<'a, 'form, 'monitor> Attempt<'a, 'form, 'monitor> {
         self.stopping.reset();
         let schedule = Schedule {
             is_adaptive: settings.barrier == BarrierChoice::Adaptive,
-            first: match is_warm || self.form.bounds.is_empty() {
-                true => point.mean_complementarity().min(settings.initial_barrier),
-                false => settings.initial_barrier,
+            first: if is_warm || self.form.bounds.is_empty() {
+                point.mean_complementarity().min(settings.initial_barrier)
+            } else {
+                settings.initial_barrier
             },
             tolerance: self.stopping.largest_product(self.form),
         };

@@ -40,9 +40,10 @@ impl Attempt<'_, '_, '_> {
         converged.unwrap_or_else(|| {
             self.stopping.best.put_back(self.form, self.iterate);
             let is_feasible = self.stopping.best.rank.is_feasible();
-            match is_feasible && is_at_kink(self.form, self.sizes, self.iterate, self.step) {
-                true => Ending::failure("the slope jumps at this point, as at a minimum on a kink"),
-                false => ending,
+            if is_feasible && is_at_kink(self.form, self.sizes, self.iterate, self.step) {
+                Ending::failure("the slope jumps at this point, as at a minimum on a kink")
+            } else {
+                ending
             }
         })
     }

@@ -87,9 +87,10 @@ impl Attempt<'_, '_, '_> {
         }
         self.iterate.last.taken.kind = StepKind::Restoration;
         self.resume();
-        match self.iterate.number > started {
-            true => Ok(()),
-            false => self.count_stall(),
+        if self.iterate.number > started {
+            Ok(())
+        } else {
+            self.count_stall()
         }
     }
 
@@ -102,9 +103,10 @@ impl Attempt<'_, '_, '_> {
 
     fn count_stall(&mut self) -> Result<(), Ending> {
         self.stalls += 1;
-        match self.stalls > MOST_STALLS {
-            true => Err(no_step()),
-            false => Ok(()),
+        if self.stalls > MOST_STALLS {
+            Err(no_step())
+        } else {
+            Ok(())
         }
     }
 }

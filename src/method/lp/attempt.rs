@@ -53,17 +53,19 @@ pub(super) fn attempt(
 ) -> Result<Ending> {
     let natural = units::natural(form);
     let in_natural_units = natural.applied_to(form);
-    let (first, scaled) = match settings.scaling {
-        true => (&natural, &in_natural_units),
-        false => (&Scaling::identity(&form.matrix), form),
+    let (first, scaled) = if settings.scaling {
+        (&natural, &in_natural_units)
+    } else {
+        (&Scaling::identity(&form.matrix), form)
     };
     let Some((mut reduced, postsolver, (rows, columns))) = presolve(scaled, settings, context)
     else {
         return Ok(Ending::new(Status::NumericalFailure, form.origin()));
     };
-    let second = match settings.scaling {
-        true => Scaling::least_squares(&reduced.matrix),
-        false => Scaling::identity(&reduced.matrix),
+    let second = if settings.scaling {
+        Scaling::least_squares(&reduced.matrix)
+    } else {
+        Scaling::identity(&reduced.matrix)
     };
     second.apply(&mut reduced);
     let (both, kept) = (

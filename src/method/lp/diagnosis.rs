@@ -137,9 +137,12 @@ fn is_stopped(ending: &Ending) -> bool {
 fn candidates<'a>(scaled: &'a [f64], factors: &'a [f64]) -> impl Iterator<Item = Vec<f64>> + 'a {
     let largest = max_norm(scaled);
     CUTOFFS.into_iter().map(move |cutoff| {
-        let kept = |(entry, factor): (&f64, &f64)| match entry.abs() > cutoff * largest {
-            true => entry * factor,
-            false => 0.0,
+        let kept = |(entry, factor): (&f64, &f64)| {
+            if entry.abs() > cutoff * largest {
+                entry * factor
+            } else {
+                0.0
+            }
         };
         scaled.iter().zip(factors).map(kept).collect()
     })

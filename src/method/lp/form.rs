@@ -62,9 +62,10 @@ impl Form {
         let (mut right_side, mut slacks) = (Vec::with_capacity(data.m), Vec::new());
         for (row, offset) in linear.offsets.iter().enumerate() {
             let (low, high) = (data.c_lower[row], data.c_upper[row]);
-            let (side, sign) = match low.abs() < high.abs() {
-                true => (low, -1.0),
-                false => (high, 1.0),
+            let (side, sign) = if low.abs() < high.abs() {
+                (low, -1.0)
+            } else {
+                (high, 1.0)
             };
             let is_free = side.is_infinite();
             right_side.push(if is_free { 0.0 } else { side - offset });

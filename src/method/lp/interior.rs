@@ -142,9 +142,10 @@ impl Run<'_> {
             self.delete_degenerate_columns(context.path);
         }
         Ok(
-            match self.progress.least_error <= ACCEPTABLE * context.tolerance {
-                true => Status::Acceptable,
-                false => Status::NumericalFailure,
+            if self.progress.least_error <= ACCEPTABLE * context.tolerance {
+                Status::Acceptable
+            } else {
+                Status::NumericalFailure
             },
         )
     }

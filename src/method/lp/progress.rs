@@ -135,9 +135,10 @@ impl<'a> Progress<'a> {
             .get_or_insert([primal / products, dual / products]);
         let share = |size: f64, ratio: f64, gap: f64| {
             let floor = (NEGLIGIBLE * self.tolerance).max(MOST_LEAD * ratio * products);
-            match gap.abs() > 10.0 * products {
-                true => 1.0,
-                false => (1.0 - floor / size).max(0.0),
+            if gap.abs() > 10.0 * products {
+                1.0
+            } else {
+                (1.0 - floor / size).max(0.0)
             }
         };
         let gap = dot(&residuals.rows, &point.y) - dot(&residuals.bounds, &point.multipliers);

@@ -30,9 +30,10 @@ pub(super) fn at_a_glance(form: &Form) -> Convexity {
         sums[i] += value.abs();
         sums[k] += value.abs();
     }
-    match (sums.iter().zip(diagonal)).all(|(sum, bend)| *sum <= (1.0 + SLACK) * bend) {
-        true => Convexity::Certain,
-        false => Convexity::Open,
+    if (sums.iter().zip(diagonal)).all(|(sum, bend)| *sum <= (1.0 + SLACK) * bend) {
+        Convexity::Certain
+    } else {
+        Convexity::Open
     }
 }
 

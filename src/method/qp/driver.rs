@@ -89,9 +89,10 @@ fn attempt(
     let mut solver = prepare_solver(&form, options.threads, memory)?;
     solver.alarm.clone_from(&monitor.alarm);
     let result =
-        match convexity == Convexity::Certain || convexity::by_factorization(&form, &mut solver) {
-            true => run(problem, data, &form, &mut solver, options, monitor),
-            false => Err(Surrender::at_once(NOT_CONVEX, solver.work)),
+        if convexity == Convexity::Certain || convexity::by_factorization(&form, &mut solver) {
+            run(problem, data, &form, &mut solver, options, monitor)
+        } else {
+            Err(Surrender::at_once(NOT_CONVEX, solver.work))
         };
     if result.is_ok() {
         memory.keep(Workspace {

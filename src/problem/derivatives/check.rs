@@ -236,9 +236,10 @@ impl Stack<'_> {
                 // A short step is allowed no more noise than the first, or it would pass anything.
                 let noise = NOISE * ahead[row].abs() / (step.max(STEPS[0]) * scale);
                 let size = exact[row].abs().max(difference.abs()).max(1.0);
-                let error = match exact[row].is_finite() {
-                    true => (exact[row] - difference).abs() / (size + noise / self.tolerance),
-                    false => f64::INFINITY,
+                let error = if exact[row].is_finite() {
+                    (exact[row] - difference).abs() / (size + noise / self.tolerance)
+                } else {
+                    f64::INFINITY
                 };
                 if difference.is_finite() && best.is_none_or(|(least, _)| error < least) {
                     *best = Some((error, difference));

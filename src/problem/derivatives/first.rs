@@ -176,9 +176,10 @@ impl Differences {
         function: &mut impl FnMut(&[f64], &mut [f64]),
     ) {
         let group = self.groups[group].iter().map(|&i| i as usize);
-        let relative = match is_rough {
-            true => FIRST_ORDER_STEP,
-            false => SECOND_ORDER_STEP,
+        let relative = if is_rough {
+            FIRST_ORDER_STEP
+        } else {
+            SECOND_ORDER_STEP
         };
         self.offsets.iter_mut().for_each(Vec::clear);
         for i in group.clone() {

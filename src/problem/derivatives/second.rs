@@ -79,9 +79,10 @@ impl HessianDifferences {
         weights: (f64, &[f64]),
         values: &mut [f64],
     ) {
-        let relative = match first.is_approximate() {
-            true => STEP_OVER_NOISE,
-            false => FIRST_ORDER_STEP,
+        let relative = if first.is_approximate() {
+            STEP_OVER_NOISE
+        } else {
+            FIRST_ORDER_STEP
         };
         x.clone_into(&mut self.moved);
         values.fill(0.0);

@@ -52,9 +52,10 @@ impl<'a, 'b> Probe<'a, 'b> {
     /// Whether an entry differs at the last point evaluated. An undefined one counts as changed.
     fn has_changed(&self, entry: usize) -> bool {
         let (before, after) = (self.at_near[entry], self.elsewhere[entry]);
-        let rounding = match self.first.is_approximate() {
-            true => ROUNDING_OF_DIFFERENCES,
-            false => ROUNDING,
+        let rounding = if self.first.is_approximate() {
+            ROUNDING_OF_DIFFERENCES
+        } else {
+            ROUNDING
         };
         let change = (after - before).abs();
         !change.is_finite() || change > rounding * before.abs()

@@ -66,9 +66,10 @@ impl Steps {
     /// Half of the room at most, since a function may be undefined on the bound itself.
     fn away(&self, i: usize, x: f64, step: f64) -> f64 {
         let (below, above) = (x - self.lower[i], self.upper[i] - x);
-        match above >= below {
-            true => x + step.min(0.5 * above),
-            false => x - step.min(0.5 * below),
+        if above >= below {
+            x + step.min(0.5 * above)
+        } else {
+            x - step.min(0.5 * below)
         }
     }
 

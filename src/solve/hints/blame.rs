@@ -36,10 +36,12 @@ pub(super) fn conflict(
     };
     let shares: Vec<f64> = weights.iter().enumerate().map(share).collect();
     let show = |row: usize| {
-        let relation = match weights[row] > 0.0 {
-            _ if point.data.c_lower[row] == point.data.c_upper[row] => "=",
-            true => "<=",
-            false => ">=",
+        let relation = if point.data.c_lower[row] == point.data.c_upper[row] {
+            "="
+        } else if weights[row] > 0.0 {
+            "<="
+        } else {
+            ">="
         };
         format!(
             "{} {relation} {}",
@@ -90,10 +92,12 @@ pub(super) fn bounds(
         if is_held { slopes[i].abs() * size } else { 0.0 }
     };
     let show = |i: usize| {
-        let relation = match slopes[i] > 0.0 {
-            _ if data.x_lower[i] == data.x_upper[i] => "=",
-            true => ">=",
-            false => "<=",
+        let relation = if data.x_lower[i] == data.x_upper[i] {
+            "="
+        } else if slopes[i] > 0.0 {
+            ">="
+        } else {
+            "<="
         };
         format!(
             "{} {relation} {}",

@@ -20,9 +20,10 @@ pub(super) fn constraint(problem: &dyn Problem, index: usize) -> String {
 /// To this many significant digits, without trailing zeros.
 pub(super) fn number(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    match rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
-        true => (rounded + 0.0).to_string(),
-        false => format!("{rounded:e}"),
+    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        (rounded + 0.0).to_string()
+    } else {
+        format!("{rounded:e}")
     }
 }
 

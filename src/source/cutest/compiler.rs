@@ -78,12 +78,12 @@ impl Compiler {
             }
         }
         if !cutest.is_shared {
-            match cfg!(target_os = "macos") {
-                true => link.arg("-Wl,-force_load").arg(&cutest.path),
-                false => link
-                    .arg("-Wl,--whole-archive")
+            if cfg!(target_os = "macos") {
+                link.arg("-Wl,-force_load").arg(&cutest.path)
+            } else {
+                link.arg("-Wl,--whole-archive")
                     .arg(&cutest.path)
-                    .arg("-Wl,--no-whole-archive"),
+                    .arg("-Wl,--no-whole-archive")
             };
         }
         if cfg!(target_os = "linux") {
@@ -105,17 +105,18 @@ impl Compiler {
 
 /// Links to a library that lies in the same folder, wherever that folder moves.
 fn neighbour_flags(name: &OsStr) -> Vec<String> {
-    match cfg!(target_os = "macos") {
-        true => vec![
+    if cfg!(target_os = "macos") {
+        vec![
             format!("./{}", name.display()),
             "-Wl,-rpath,@loader_path".into(),
-        ],
-        false => vec![
+        ]
+    } else {
+        vec![
             "-Wl,--no-as-needed".into(),
             "-L.".into(),
             format!("-l:{}", name.display()),
             "-Wl,-rpath,$ORIGIN".into(),
-        ],
+        ]
     }
 }
 

@@ -23,9 +23,10 @@ pub(super) enum Code {
 impl Decoded {
     /// From a data file or a library.
     pub fn at(path: &Path) -> Result<Self> {
-        let (data, code) = match is_library(path) {
-            true => (data_file(path)?, Code::Library(path.to_owned())),
-            false => (path.to_owned(), code_for(path)?),
+        let (data, code) = if is_library(path) {
+            (data_file(path)?, Code::Library(path.to_owned()))
+        } else {
+            (path.to_owned(), code_for(path)?)
         };
         Ok(Self {
             name: name(path),

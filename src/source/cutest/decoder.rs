@@ -36,9 +36,10 @@ impl<'a> Deck<'a> {
         let (mut bytes, mut unset) = (Vec::with_capacity(text.len()), parameters.to_vec());
         for line in text.lines() {
             let start = bytes.len();
-            match line.is_ascii() {
-                true => bytes.extend(line.bytes()),
-                false => bytes.extend(line.chars().map(|c| u8::try_from(c).unwrap_or(b'?'))),
+            if line.is_ascii() {
+                bytes.extend(line.bytes())
+            } else {
+                bytes.extend(line.chars().map(|c| u8::try_from(c).unwrap_or(b'?')))
             }
             if !parameters.is_empty() && line.starts_with(' ') && line.contains("$-PARAMETER") {
                 let name = set_parameter(&mut bytes[start..], parameters)?;

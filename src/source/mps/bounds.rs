@@ -75,9 +75,10 @@ impl ColumnBounds {
             (None, Some(upper)) if upper < 0.0 => (-INFINITY, upper),
             (lower, upper) => (lower.unwrap_or(0.0), upper.unwrap_or(INFINITY)),
         };
-        match self.is_semicontinuous {
-            true => (lower.min(0.0), upper.max(0.0)),
-            false => (lower, upper),
+        if self.is_semicontinuous {
+            (lower.min(0.0), upper.max(0.0))
+        } else {
+            (lower, upper)
         }
     }
 }

@@ -96,9 +96,12 @@ impl<'a> Card<'a> {
             return Err("a tab in a fixed-format card hides its columns: use blanks".into());
         }
         let is_ascii = line.is_ascii();
-        let offset = |column: usize| match is_ascii {
-            true => column.min(line.len()),
-            false => line.char_indices().nth(column).map_or(line.len(), |c| c.0),
+        let offset = |column: usize| {
+            if is_ascii {
+                column.min(line.len())
+            } else {
+                line.char_indices().nth(column).map_or(line.len(), |c| c.0)
+            }
         };
         let part = |start: usize, end: usize| line[offset(start)..offset(end)].trim_ascii();
         let (mut fields, mut previous_end) = ([""; 6], 0);

@@ -77,9 +77,10 @@ pub(super) fn read(
 }
 
 fn check_limit(count: usize, most: usize, what: &str) -> Result<(), Cause> {
-    match count < most {
-        true => Ok(()),
-        false => Err(Cause::Refusal(format!("past the limit of {most} {what}"))),
+    if count < most {
+        Ok(())
+    } else {
+        Err(Cause::Refusal(format!("past the limit of {most} {what}")))
     }
 }
 
@@ -231,12 +232,13 @@ impl<'a> Reader<'a> {
     }
 
     fn allow_discrete(&self, what: &str) -> Result<(), Cause> {
-        match self.choices.relax {
-            true => Ok(()),
-            false => Err(Cause::Refusal(format!(
+        if self.choices.relax {
+            Ok(())
+        } else {
+            Err(Cause::Refusal(format!(
                 "the problem has {what}, and arcnlp solves continuous problems only: \
-                 -p relax=true solves the continuous relaxation"
-            ))),
+             -p relax=true solves the continuous relaxation"
+            )))
         }
     }
 
@@ -360,9 +362,10 @@ impl<'a> Reader<'a> {
                 _ if !is_chosen => {}
                 (Row::Constraint(row), value) => {
                     let bounds = &mut self.row_bounds[row as usize];
-                    match is_range {
-                        true => set_once(&mut bounds.range, value, "ranges", name)?,
-                        false => set_once(&mut bounds.right_side, value, "right sides", name)?,
+                    if is_range {
+                        set_once(&mut bounds.range, value, "ranges", name)?
+                    } else {
+                        set_once(&mut bounds.right_side, value, "right sides", name)?
                     }
                 }
                 (Row::Objective, _) if !is_range => {

@@ -99,11 +99,11 @@ impl Gradients {
     fn plan_multiple(&mut self, tape: &Tape, quantity: usize, edge: usize) {
         let operand = tape.operands[edge] as usize;
         self.owners[quantity] = self.owners[operand];
-        match self.is_linear[quantity] {
-            true => self.scales[quantity] = tape.slopes[edge] * self.scales[operand],
-            false => self
-                .multiples
-                .push([quantity, edge, operand].map(|index| index as u32)),
+        if self.is_linear[quantity] {
+            self.scales[quantity] = tape.slopes[edge] * self.scales[operand]
+        } else {
+            self.multiples
+                .push([quantity, edge, operand].map(|index| index as u32))
         }
     }
 

@@ -118,9 +118,10 @@ impl Graph {
             Node::Sum([first, second], factor) if first == self.zero => (factor, second),
             _ => (1.0, id),
         });
-        let product = match u == v {
-            true => self.unary(Unary::Square, u, 0.0),
-            false => self.push(Node::Binary(Binary::Product, [u, v])),
+        let product = if u == v {
+            self.unary(Unary::Square, u, 0.0)
+        } else {
+            self.push(Node::Binary(Binary::Product, [u, v]))
         };
         self.scaled(a * b, product)
     }

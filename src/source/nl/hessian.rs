@@ -208,13 +208,14 @@ fn split_off_short_runs<'a>(
             .for_each(|(place, &column)| places[column as usize] = place);
         let mut count = 0;
         for run in part(runs, run_starts, row) {
-            match is_long(run) {
-                true => count += 1,
-                false => terms.extend((run.start..run.end).map(|entry| Term {
+            if is_long(run) {
+                count += 1
+            } else {
+                terms.extend((run.start..run.end).map(|entry| Term {
                     place: places[gradients.columns[entry as usize] as usize],
                     block: run.block,
                     entries: [run.entry, entry],
-                })),
+                }))
             }
         }
         long_rows.extend((count > 0).then_some((row as u32, count)));
@@ -236,9 +237,10 @@ fn find_blocks(tape: &Tape, gradients: &Gradients) -> (Vec<Pair>, Vec<Block>) {
                 blocks.push(block);
                 blocks.len() as u32 - 1
             };
-            let block = match first == second {
-                true => *squares[u as usize].get_or_insert_with(|| add((u, None))),
-                false => add((u, Some(v))),
+            let block = if first == second {
+                *squares[u as usize].get_or_insert_with(|| add((u, None)))
+            } else {
+                add((u, Some(v)))
             };
             pairs.push(Pair {
                 quantity: (tape.variables + index) as u32,

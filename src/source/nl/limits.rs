@@ -7,9 +7,10 @@ pub(super) struct Limit(u64, &'static str);
 impl Limit {
     #[inline]
     pub fn check(self, count: usize) -> Result<(), String> {
-        match count as u64 > self.0 {
-            true => Err(format!("past the limit of {} {}", self.0, self.1)),
-            false => Ok(()),
+        if count as u64 > self.0 {
+            Err(format!("past the limit of {} {}", self.0, self.1))
+        } else {
+            Ok(())
         }
     }
 }

@@ -118,8 +118,9 @@ fn names(path: &Path, ending: &str, counts: &[usize]) -> Vec<String> {
         .and_then(|file| text::read(&file).ok())
         .unwrap_or_default();
     let lines = text.trim_end().lines();
-    match counts.contains(&lines.clone().count()) {
-        true => lines.map(|line| line.trim().to_owned()).collect(),
-        false => Vec::new(),
+    if counts.contains(&lines.clone().count()) {
+        lines.map(|line| line.trim().to_owned()).collect()
+    } else {
+        Vec::new()
     }
 }

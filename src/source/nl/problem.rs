@@ -110,9 +110,10 @@ impl Problem for NlProblem {
 
     fn hessian_pattern(&self) -> Vec<(usize, usize)> {
         // |x| has no curvature, but an empty pattern would declare a linear program.
-        match self.hessian.is_empty() && !self.tape.is_linear() {
-            true => vec![(0, 0)],
-            false => self.hessian.pattern(),
+        if self.hessian.is_empty() && !self.tape.is_linear() {
+            vec![(0, 0)]
+        } else {
+            self.hessian.pattern()
         }
     }
 

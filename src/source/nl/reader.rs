@@ -136,9 +136,10 @@ impl Reader<'_, '_> {
     /// Reads the number of a constraint or objective, and gives its place in `parts`.
     fn function(&mut self, is_objective: bool) -> Result<usize, String> {
         let m = self.header.constraints;
-        match is_objective {
-            true => Ok(m + self.scanner.index(self.header.objectives, "objective")?),
-            false => self.scanner.index(m, "constraint"),
+        if is_objective {
+            Ok(m + self.scanner.index(self.header.objectives, "objective")?)
+        } else {
+            self.scanner.index(m, "constraint")
         }
     }
 
@@ -172,9 +173,10 @@ impl Reader<'_, '_> {
             ));
         }
         let count = self.scanner.count()?;
-        match is_objective {
-            true => self.gradient_entries += count,
-            false => self.jacobian_entries += count,
+        if is_objective {
+            self.gradient_entries += count
+        } else {
+            self.jacobian_entries += count
         }
         self.parts[function].linear = Some(self.linear_terms(count)?);
         Ok(())

@@ -42,9 +42,10 @@ enum Use {
 fn uses(Graph { nodes, calls, .. }: &Graph, functions: &[Id]) -> Vec<Use> {
     let mut uses = vec![Use::Never; nodes.len()];
     let note = |usage: &mut Use, is_term: bool| {
-        *usage = match *usage == Use::Never && is_term {
-            true => Use::Term,
-            false => Use::Operand,
+        *usage = if *usage == Use::Never && is_term {
+            Use::Term
+        } else {
+            Use::Operand
         };
     };
     for &function in functions {

@@ -178,9 +178,10 @@ impl<'a> Scanner<'a> {
             Encoding::Text => self.parsed("a number")?,
             Encoding::Binary { .. } => f64::from_le_bytes(self.binary()?),
         };
-        match value.is_nan() {
-            true => Err("expected a number, found NaN".to_owned()),
-            false => Ok(value),
+        if value.is_nan() {
+            Err("expected a number, found NaN".to_owned())
+        } else {
+            Ok(value)
         }
     }
 

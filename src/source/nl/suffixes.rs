@@ -43,9 +43,10 @@ impl Suffixes {
                 Some(&(count, what)) => scanner.index(count, what)?,
                 None => scanner.integer().map(|_| 0)?,
             };
-            let value = match is_real {
-                true => scanner.real()?,
-                false => scanner.integer()? as f64,
+            let value = if is_real {
+                scanner.real()?
+            } else {
+                scanner.integer()? as f64
             };
             match (name, owner) {
                 (b"sosno" | b"sos", _) if value != 0.0 => {

@@ -102,9 +102,10 @@ fn follow(reports: &Receiver<Report>, job: &Job, row: &mut Row) -> Ending {
                 return Ending::Finished;
             }
             Err(RecvTimeoutError::Timeout) => {
-                let (stage, seconds) = match is_loaded {
-                    true => ("within an iteration", &mut row.seconds),
-                    false => ("while loading", &mut row.load_seconds),
+                let (stage, seconds) = if is_loaded {
+                    ("within an iteration", &mut row.seconds)
+                } else {
+                    ("while loading", &mut row.load_seconds)
                 };
                 *seconds = Some(since.elapsed().as_secs_f64());
                 row.status = "time_limit".to_owned();

@@ -81,9 +81,10 @@ impl Quality {
         let least = least.max(LEAST_SIGMA * mean).min(largest);
         let middle = mean.clamp(least, largest);
         let quality = |mu: f64| self.predicted_residual(mu, tau);
-        match largest > middle && quality(JUST_BELOW * middle) > quality(middle) {
-            true => golden_section(middle, largest, quality),
-            false => golden_section(least, middle, quality),
+        if largest > middle && quality(JUST_BELOW * middle) > quality(middle) {
+            golden_section(middle, largest, quality)
+        } else {
+            golden_section(least, middle, quality)
         }
     }
 

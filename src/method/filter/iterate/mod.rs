@@ -103,9 +103,10 @@ impl Iterate {
             .max(max_norm(&point.c))
             .max(point.complementarity(mu) / easing(z_sum, point.z.len()));
         // The norms pass over a NaN, and an overflow must not ease the test to nothing.
-        match (z_sum + y_sum).is_finite() {
-            true => error,
-            false => f64::INFINITY,
+        if (z_sum + y_sum).is_finite() {
+            error
+        } else {
+            f64::INFINITY
         }
     }
 }

@@ -124,9 +124,10 @@ fn shorten_on_arc(length: &mut f64, room: f64, slope: f64, bend: f64) {
     let discriminant = slope * slope - 4.0 * room * bend;
     if discriminant >= 0.0 {
         // Each form of the root avoids cancellation on its own side.
-        let root = match slope <= 0.0 {
-            true => 2.0 * room / (discriminant.sqrt() - slope),
-            false => -(slope + discriminant.sqrt()) / (2.0 * bend),
+        let root = if slope <= 0.0 {
+            2.0 * room / (discriminant.sqrt() - slope)
+        } else {
+            -(slope + discriminant.sqrt()) / (2.0 * bend)
         };
         *length = t.min(root);
     }

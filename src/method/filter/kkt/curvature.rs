@@ -47,9 +47,10 @@ impl NegativeCurvature {
         let mut middle = enough;
         for _ in 0..BISECTIONS {
             middle = (too_small * enough).sqrt();
-            match is_enough(middle) {
-                true => enough = middle,
-                false => too_small = middle,
+            if is_enough(middle) {
+                enough = middle
+            } else {
+                too_small = middle
             }
         }
         if middle != enough {

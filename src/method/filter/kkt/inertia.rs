@@ -51,9 +51,10 @@ impl InertiaCorrection {
         let primal = if skips { self.smaller_shift() } else { 0.0 };
         let found = self.search(layout, kkt, point, Shifts { primal, dual }, mu);
         self.skips_zero = kkt.shifts.primal > primal;
-        self.singular_run = match kkt.shifts.dual > 0.0 {
-            true => self.singular_run + 1,
-            false => 0,
+        self.singular_run = if kkt.shifts.dual > 0.0 {
+            self.singular_run + 1
+        } else {
+            0
         };
         found
     }

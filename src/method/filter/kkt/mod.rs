@@ -217,9 +217,10 @@ impl Kkt {
         }
         for ((row, slack), &compliance) in layout.slacks().zip(&self.compliance) {
             let metric = self.metric.get(layout.size() + row).copied().unwrap_or(1.0);
-            step.w[slack] = match compliance < 1.0 {
-                true => compliance * (step.w[slack] + step.y[row]),
-                false => linearized[row] - self.shifts.dual * metric * step.y[row],
+            step.w[slack] = if compliance < 1.0 {
+                compliance * (step.w[slack] + step.y[row])
+            } else {
+                linearized[row] - self.shifts.dual * metric * step.y[row]
             };
         }
     }

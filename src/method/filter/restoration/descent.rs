@@ -214,9 +214,10 @@ impl Descent {
             let gain = |this: &Self, trial: &Point| {
                 (this.merit(trial) - before) / (lengths.primal * slope)
             };
-            let mut share = match iterate.trial.move_from(form, &iterate.point, lengths, step) {
-                true => gain(self, &iterate.trial),
-                false => f64::NAN,
+            let mut share = if iterate.trial.move_from(form, &iterate.point, lengths, step) {
+                gain(self, &iterate.trial)
+            } else {
+                f64::NAN
             };
             if share < GOOD_SHARE {
                 if self.bend(form, kkt, iterate, step, lengths)
@@ -228,9 +229,10 @@ impl Descent {
                 }
             }
             if share >= ARMIJO && iterate.trial.differentiate(form) {
-                self.damping *= match trials == 1 && share >= GOOD_SHARE {
-                    true => AFTER_GOOD_STEP,
-                    false => AFTER_HALVING.powi(trials as i32 - 1),
+                self.damping *= if trials == 1 && share >= GOOD_SHARE {
+                    AFTER_GOOD_STEP
+                } else {
+                    AFTER_HALVING.powi(trials as i32 - 1)
                 };
                 self.is_second_order = self.squares(&iterate.trial) > SLOW_SHARE * squares;
                 return Some(Taken {

@@ -36,10 +36,12 @@ pub(crate) struct Origin {
 impl Origin {
     pub fn of(layout: &Layout, point: &Point, step: &[f64], mu: f64) -> Self {
         let slope = dot(&point.gradient, step) + mu * point.barrier_slope(&layout.bounds, step);
-        let switching_length = match slope < 0.0 {
-            true if point.violation == 0.0 => 0.0,
-            true => point.violation.powf(VIOLATION_POWER) / (-slope).powf(SLOPE_POWER),
-            false => f64::INFINITY,
+        let switching_length = if slope >= 0.0 || slope.is_nan() {
+            f64::INFINITY
+        } else if point.violation == 0.0 {
+            0.0
+        } else {
+            point.violation.powf(VIOLATION_POWER) / (-slope).powf(SLOPE_POWER)
         };
         Self {
             mu,
@@ -131,9 +133,10 @@ impl Filter {
         if self.is_beyond_limits(origin, trial) {
             return false;
         }
-        let is_better = match self.judges_by_merit(origin, length) {
-            true => origin.satisfies_armijo(trial, length),
-            false => origin.is_improved_by(trial),
+        let is_better = if self.judges_by_merit(origin, length) {
+            origin.satisfies_armijo(trial, length)
+        } else {
+            origin.is_improved_by(trial)
         };
         is_better && self.allows(trial)
     }

@@ -154,9 +154,10 @@ impl Arc {
         (kkt.solve(layout, line.from, Accuracy::Rough, &mut self.second)).then_some(())?;
         let (first, second, n) = (line.step, &self.second, layout.variables.len());
         let lengths = (line.from.room(&layout.bounds, line.barrier.tau)).on_arc(first, second);
-        let change = match last_change.is_finite() {
-            true => max_distance(&second.w, &self.last_second),
-            false => max_norm(&second.w),
+        let change = if last_change.is_finite() {
+            max_distance(&second.w, &self.last_second)
+        } else {
+            max_norm(&second.w)
         };
         let is_long =
             lengths.primal + lengths.dual >= LENGTH_SHARE * (reached.primal + reached.dual);
@@ -218,15 +219,12 @@ impl Arc {
             again.w.copy_from_slice(&trial.w);
             add_scaled(&mut again.w, -1.0, &line.from.w);
             // Without a gradient, the merits themselves must tell whether the step was short.
-            let is_steep = match is_frugal {
-                true => {
-                    trial.merit(mu) - origin.merit
-                        <= GAIN_OF_SHORT_STEP * taken.lengths.primal * origin.slope
-                }
-                false => {
-                    dot(&trial.gradient, &again.w) + mu * trial.barrier_slope(bounds, &again.w)
-                        <= SLOPE_LEFT * origin.slope
-                }
+            let is_steep = if is_frugal {
+                trial.merit(mu) - origin.merit
+                    <= GAIN_OF_SHORT_STEP * taken.lengths.primal * origin.slope
+            } else {
+                dot(&trial.gradient, &again.w) + mu * trial.barrier_slope(bounds, &again.w)
+                    <= SLOPE_LEFT * origin.slope
             };
             let is_better = is_steep
                 && trial.room(bounds, DOUBLING_TAU).on_line(again).primal == 1.0

@@ -134,9 +134,10 @@ impl Search {
             None => self.correction.correct(form, kkt, filter, line, trial)?,
         };
         self.record(line, trial, length, false);
-        let taken = match self.follows_arcs {
-            true => self.arc.extend(form, line, trial, taken, is_frugal),
-            false => taken,
+        let taken = if self.follows_arcs {
+            self.arc.extend(form, line, trial, taken, is_frugal)
+        } else {
+            taken
         };
         trial.differentiate(form).then_some(taken)
     }

@@ -76,9 +76,10 @@ impl Watchdog {
     }
 
     pub(super) fn count(&mut self, was_shortened: bool) {
-        self.shortened_run = match was_shortened {
-            true => self.shortened_run + 1,
-            false => 0,
+        self.shortened_run = if was_shortened {
+            self.shortened_run + 1
+        } else {
+            0
         };
     }
 }

@@ -59,9 +59,12 @@ impl Gauge {
 
     /// Takes the scales of section 3.8 from the unscaled start.
     pub fn begin(&mut self, layout: &Layout, sizes: &Sizes, point: &Point, is_scaled: bool) {
-        let scale = |steepness: f64| match is_scaled {
-            true => (LARGEST_GRADIENT / steepness).clamp(LEAST_SCALE, 1.0),
-            false => 1.0,
+        let scale = |steepness: f64| {
+            if is_scaled {
+                (LARGEST_GRADIENT / steepness).clamp(LEAST_SCALE, 1.0)
+            } else {
+                1.0
+            }
         };
         self.first_objective_scale = scale(max_norm(&point.gradient));
         let scales = &mut self.rows.first_scales;
@@ -194,10 +197,11 @@ impl Gauge {
         errors.user_product = point.complementarity(0.0) / layout.objective_scale;
         errors.product = errors.user_product * self.first_objective_scale;
         // The norms pass over a NaN, and an overflow must not ease the test to nothing.
-        errors.scaled = match (y_sum + z_sum).is_finite() {
-            true => (ratio * dual / easing(y_sum + z_sum, point.y.len() + point.z.len()))
-                .max(errors.product / easing(z_sum, point.z.len())),
-            false => f64::INFINITY,
+        errors.scaled = if (y_sum + z_sum).is_finite() {
+            (ratio * dual / easing(y_sum + z_sum, point.y.len() + point.z.len()))
+                .max(errors.product / easing(z_sum, point.z.len()))
+        } else {
+            f64::INFINITY
         };
     }
 

@@ -224,9 +224,10 @@ impl Stopping {
                 return Rank::Acceptable(error);
             }
         }
-        match violation <= limits.violation && max_norm(&point.c) <= NEARLY_FEASIBLE {
-            true => Rank::Feasible(point.objective / layout.objective_scale),
-            false => Rank::Infeasible(violation),
+        if violation <= limits.violation && max_norm(&point.c) <= NEARLY_FEASIBLE {
+            Rank::Feasible(point.objective / layout.objective_scale)
+        } else {
+            Rank::Infeasible(violation)
         }
     }
 

@@ -82,11 +82,12 @@ impl Rows {
             errors.cost += (point.y[row] * if is_plain { c } else { residual }).abs();
             if violation > rounding {
                 let usual = self.usual_terms[row];
-                let floor = match side == 0.0 {
-                    true => (self.first_terms[row] * scale)
+                let floor = if side == 0.0 {
+                    (self.first_terms[row] * scale)
                         .min(LARGEST_FALL * usual)
-                        .max(usual),
-                    false => 0.0,
+                        .max(usual)
+                } else {
+                    0.0
                 };
                 let size = self.terms[row] + VANISHED_SHARE * floor;
                 errors.relative = larger(errors.relative, violation / size);

@@ -60,15 +60,16 @@ impl DampedNewton {
             weigh_moves(form, sizes, &iterate.point, &mut kkt.metric);
         }
         let taken = SHIFTS.into_iter().find_map(|shift| {
-            let shifts = match is_square {
-                true => Shifts {
+            let shifts = if is_square {
+                Shifts {
                     primal: shift,
                     dual: shift,
-                },
-                false => Shifts {
+                }
+            } else {
+                Shifts {
                     primal: 1.0,
                     dual: shift * shift,
-                },
+                }
             };
             kkt.has_right_inertia(form, shifts).then_some(())?;
             cancel(form, kkt, &iterate.point, &iterate.point.c, step).then_some(())?;
@@ -126,9 +127,10 @@ impl DampedNewton {
                 let share = 1.0 - GAIN * length;
                 let (before, after) = (iterate.point.violation, iterate.trial.violation);
                 if left <= share * first || after <= share * before {
-                    let made = match length == 1.0 && left <= CONTRACTION * first {
-                        true => self.correct(form, kkt, iterate, left, corrections),
-                        false => 0,
+                    let made = if length == 1.0 && left <= CONTRACTION * first {
+                        self.correct(form, kkt, iterate, left, corrections)
+                    } else {
+                        0
                     };
                     if iterate.trial.differentiate(form) {
                         let kind = if made > 0 {
@@ -225,9 +227,12 @@ fn cancel(layout: &Layout, kkt: &mut Kkt, point: &Point, c: &[f64], step: &mut S
 /// Of the many steps of an underdetermined system, the one is taken that changes the variables
 /// least beside their sizes and their gaps.
 fn weigh_moves(layout: &Layout, sizes: &Sizes, point: &Point, metric: &mut Vec<f64>) {
-    let size = |k: usize| match k < layout.variables.len() {
-        true => sizes.of(layout, point, k).max(1.0),
-        false => point.w[k].abs().max(1.0),
+    let size = |k: usize| {
+        if k < layout.variables.len() {
+            sizes.of(layout, point, k).max(1.0)
+        } else {
+            point.w[k].abs().max(1.0)
+        }
     };
     metric.extend((0..layout.size()).map(|k| size(k).powi(-2)));
     for (bound, gap) in layout.bounds.iter().zip(&point.gaps) {

@@ -62,9 +62,10 @@ impl Attempt<'_, '_, '_> {
                 .stopping
                 .row_error(self.form, self.sizes, &self.iterate.point);
             let violation = self.iterate.point.violation;
-            (least, idle) = match violation <= PROGRESS * least {
-                true => (violation, 0),
-                false => (least, idle + 1),
+            (least, idle) = if violation <= PROGRESS * least {
+                (violation, 0)
+            } else {
+                (least, idle + 1)
             };
             let is_close = error <= self.stopping.tolerances.acceptable;
             feasible += usize::from(self.is_feasible());

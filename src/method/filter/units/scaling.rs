@@ -81,9 +81,12 @@ impl Scaling {
         self.measure_first(form, sizes, &iterate.point);
         self.factors.fill(1.0);
         self.find_steepness(form, &iterate.point, |_| 1.0);
-        let factor = |steepness: f64, is_given: bool| match is_given {
-            true => shrinking(steepness),
-            false => (LARGEST_GRADIENT / steepness).clamp(1.0 / RANGE, 1.0),
+        let factor = |steepness: f64, is_given: bool| {
+            if is_given {
+                shrinking(steepness)
+            } else {
+                (LARGEST_GRADIENT / steepness).clamp(1.0 / RANGE, 1.0)
+            }
         };
         self.factors.objective = factor(self.factors.objective, is_given(form, None));
         for (row, steepness) in self.factors.rows.iter_mut().enumerate() {
@@ -141,9 +144,10 @@ impl Scaling {
             .map(|(&(i, k), value)| value.abs() * sizes[i as usize] * sizes[k as usize]);
         let slope: f64 = slopes.sum();
         // Without a slope there is no objective to scale, and the curvature is the rows'.
-        self.objective_size = match slope > 0.0 {
-            true => point.objective.abs() + slope + bends.sum::<f64>(),
-            false => 0.0,
+        self.objective_size = if slope > 0.0 {
+            point.objective.abs() + slope + bends.sum::<f64>()
+        } else {
+            0.0
         };
         for (row, size) in self.row_sizes.iter_mut().enumerate() {
             *size = point.c[row].abs() + layout.target(row).abs();
@@ -208,9 +212,10 @@ impl Scaling {
         };
         for (factor, size) in reaches.iter_mut().zip(sizes) {
             let size = misfit((factor, size));
-            *factor = match is_outside(size, limit) {
-                true => power_of_two(size / size.clamp(1.0 / WANTED, WANTED)),
-                false => 1.0,
+            *factor = if is_outside(size, limit) {
+                power_of_two(size / size.clamp(1.0 / WANTED, WANTED))
+            } else {
+                1.0
             };
         }
     }
@@ -286,8 +291,9 @@ impl Scaling {
 
 /// The factor of a function that has a scale already.
 fn shrinking(steepness: f64) -> f64 {
-    match steepness > TOLERATED * LARGEST_GRADIENT {
-        true => power_of_two(LARGEST_GRADIENT / steepness),
-        false => 1.0,
+    if steepness > TOLERATED * LARGEST_GRADIENT {
+        power_of_two(LARGEST_GRADIENT / steepness)
+    } else {
+        1.0
     }
 }

@@ -93,9 +93,10 @@ impl Presolver {
             || (activity.most.without(most)).is_some_and(|rest| side - rest >= least - margin);
         let stays_below = most.is_infinite()
             || (activity.least.without(least)).is_some_and(|rest| side - rest <= most + margin);
-        match coefficient > 0.0 {
-            true => (stays_above, stays_below),
-            false => (stays_below, stays_above),
+        if coefficient > 0.0 {
+            (stays_above, stays_below)
+        } else {
+            (stays_below, stays_above)
         }
     }
 }

@@ -115,9 +115,10 @@ impl Presolver {
             }
             // A tie will do, unless this column is itself one that sets a range.
             let is_boxed = self.lower[column].is_finite() && self.upper[column].is_finite();
-            let margin = match self.matrix.column_length(column) == 1 && !is_boxed {
-                true => CANCELLATION * cost.abs() + f64::MIN_POSITIVE,
-                false => 0.0,
+            let margin = if self.matrix.column_length(column) == 1 && !is_boxed {
+                CANCELLATION * cost.abs() + f64::MIN_POSITIVE
+            } else {
+                0.0
             };
             if least >= margin && self.lower[column].is_finite() {
                 self.fix(column, self.lower[column]);

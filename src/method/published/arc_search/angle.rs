@@ -9,9 +9,10 @@ use std::f64::consts::FRAC_PI_2;
 pub(super) fn largest_angle(room: f64, first: f64, second: f64) -> f64 {
     let discriminant = first * first - room * (room + 2.0 * second);
     // Of the root's two forms, each sign of `first` has one without cancellation.
-    let tangent = match first >= 0.0 {
-        true => room / (first + discriminant.sqrt()),
-        false => (first - discriminant.sqrt()) / (room + 2.0 * second),
+    let tangent = if first >= 0.0 {
+        room / (first + discriminant.sqrt())
+    } else {
+        (first - discriminant.sqrt()) / (room + 2.0 * second)
     };
     if discriminant >= 0.0 && tangent > 0.0 {
         2.0 * tangent.min(1.0).atan()

@@ -87,9 +87,10 @@ impl Point {
             residual.s[k] = row.value(&v.x, &self.constraints) - v.s[k];
             residual.z[k] = v.z[k] * v.s[k];
         }
-        self.merit = match self.objective.is_finite() {
-            true => residual.parts().iter().map(|part| dot(part, part)).sum(),
-            false => f64::NAN,
+        self.merit = if self.objective.is_finite() {
+            residual.parts().iter().map(|part| dot(part, part)).sum()
+        } else {
+            f64::NAN
         };
     }
 

@@ -130,9 +130,10 @@ impl Directions {
         if !(is_near_feasible && self.factors.negative_curvature(&mut self.bend)) {
             return false;
         }
-        let length = match is_stationary {
-            true => 1.0,
-            false => two_norm(&self.newton).max(LEAST_LENGTH),
+        let length = if is_stationary {
+            1.0
+        } else {
+            two_norm(&self.newton).max(LEAST_LENGTH)
         };
         let is_uphill = dot(&self.bend, &self.barrier_gradient) > 0.0;
         let scale = if is_uphill { -length } else { length } / two_norm(&self.bend);

@@ -156,9 +156,10 @@ impl Driver<'_> {
             primal_step: step.primal,
             dual_step: step.dual,
             trials: step.trials,
-            kind: match self.directions.curvature < 0.0 {
-                true => StepKind::Curvature,
-                false => StepKind::Line,
+            kind: if self.directions.curvature < 0.0 {
+                StepKind::Curvature
+            } else {
+                StepKind::Line
             },
             ..self.report
         };
@@ -167,9 +168,10 @@ impl Driver<'_> {
 
     fn give_up(&self, tolerance: f64, cause: &'static str) -> Ending {
         let is_near = self.point.is_stationary(&self.form, ACCEPTABLE * tolerance);
-        match is_near && self.directions.curvature == 0.0 {
-            true => (Status::Acceptable, Some(cause)),
-            false => (Status::NumericalFailure, Some(cause)),
+        if is_near && self.directions.curvature == 0.0 {
+            (Status::Acceptable, Some(cause))
+        } else {
+            (Status::NumericalFailure, Some(cause))
         }
     }
 

@@ -89,9 +89,10 @@ impl Search<'_> {
             let i = bound.index as usize;
             // A gap that is only ever updated would drift from w after a long excursion.
             let measured = bound.sign * (trial.w[i] - bound.value);
-            trial.gaps[k] = match measured > RESOLUTION * bound.value.abs() {
-                true => measured,
-                false => point.gaps[k] + bound.sign * change(i),
+            trial.gaps[k] = if measured > RESOLUTION * bound.value.abs() {
+                measured
+            } else {
+                point.gaps[k] + bound.sign * change(i)
             };
         }
         for (row, y) in trial.y.iter_mut().enumerate() {

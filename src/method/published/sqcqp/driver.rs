@@ -117,9 +117,10 @@ impl Driver<'_, '_> {
             let limit = self.announce();
             self.model.set_shift(delta)?;
             self.search.remember(&self.point, &self.settings);
-            let g = match self.settings.lagged_gamma {
-                true => &earlier,
-                false => &self.point.g,
+            let g = if self.settings.lagged_gamma {
+                &earlier
+            } else {
+                &self.point.g
             };
             gamma::choose(&mut self.model, &self.point.x, g, &slater, &self.settings);
             earlier.clone_from(&self.point.g);
@@ -213,9 +214,10 @@ impl Driver<'_, '_> {
     fn stop_if_converged(&mut self) -> Result<(), Stop> {
         let (tolerance, error) = (self.options.tolerance, self.kkt_errors().1);
         let is_short = two_norm(&self.subproblem.d) <= tolerance && error <= LOOSE * tolerance;
-        match is_short || error <= tolerance.min(KKT_TOLERANCE) {
-            true => Err(self.unless_saddle(Status::Optimal.into())),
-            false => Ok(()),
+        if is_short || error <= tolerance.min(KKT_TOLERANCE) {
+            Err(self.unless_saddle(Status::Optimal.into()))
+        } else {
+            Ok(())
         }
     }
 
@@ -253,9 +255,10 @@ impl Driver<'_, '_> {
     }
 
     fn give_up(&mut self, cause: &str) -> Stop {
-        match self.kkt_errors().1 <= LOOSE * self.options.tolerance {
-            true => self.unless_saddle(Stop::because(Status::Acceptable, cause)),
-            false => Stop::because(Status::NumericalFailure, cause),
+        if self.kkt_errors().1 <= LOOSE * self.options.tolerance {
+            self.unless_saddle(Stop::because(Status::Acceptable, cause))
+        } else {
+            Stop::because(Status::NumericalFailure, cause)
         }
     }
 

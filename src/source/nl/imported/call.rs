@@ -140,9 +140,12 @@ impl Call {
         if self.reals.iter().any(|value| value.is_nan()) {
             return f64::NAN;
         }
-        let wanted = |values: &mut [f64]| match with_derivatives {
-            true => values.as_mut_ptr(),
-            false => null_mut(),
+        let wanted = |values: &mut [f64]| {
+            if with_derivatives {
+                values.as_mut_ptr()
+            } else {
+                null_mut()
+            }
         };
         let mut memory = TemporaryMemory::new();
         let mut list = ArgumentList {

@@ -88,9 +88,10 @@ impl Builder {
     ) -> Result<(), String> {
         let ranges = card.section == Section::Ranges;
         let sets = &mut self.sets;
-        let set = match ranges {
-            true => &mut sets.ranges,
-            false => &mut sets.constants,
+        let set = if ranges {
+            &mut sets.ranges
+        } else {
+            &mut sets.constants
         };
         if !set.includes(card) {
             return Ok(());

@@ -13,9 +13,10 @@ const UNSET: u32 = u32::MAX;
 impl Builder {
     pub(super) fn type_card(&mut self, card: &Record) -> Result<(), String> {
         let elements = card.section == Section::ElementType;
-        let (names, types) = match elements {
-            true => (&mut self.element_types, &mut self.data.element_types),
-            false => (&mut self.group_types, &mut self.data.group_types),
+        let (names, types) = if elements {
+            (&mut self.element_types, &mut self.data.element_types)
+        } else {
+            (&mut self.group_types, &mut self.data.group_types)
         };
         let name = card.subject.stem();
         let (index, new) = names.insert(name);

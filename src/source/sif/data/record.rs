@@ -97,9 +97,12 @@ impl Record {
             [b'X' | b'Z' | b'D' | b' ', letter] | [letter, _] => letter,
         };
         let uses = matches!(section, ElementUses | GroupUses);
-        let field = |columns, may_have_indices: bool| match indexed && may_have_indices {
-            true => Field::indexed(card.name(columns), integers),
-            false => Ok(Field::plain(card.name(columns))),
+        let field = |columns, may_have_indices: bool| {
+            if indexed && may_have_indices {
+                Field::indexed(card.name(columns), integers)
+            } else {
+                Ok(Field::plain(card.name(columns)))
+            }
         };
         let number = |columns: std::ops::Range<usize>| {
             let weight = uses && letter == b'E' && card.is_blank(columns.clone());

@@ -87,9 +87,10 @@ impl Rows {
                 let value = &kernel.value;
                 rows.push_summand(kernel.locate(value, index), weight * value.factor);
                 slopes.extend(kernel.gradient.iter().map(|(variable, slope)| {
-                    let (from, factor) = match slope.fixed {
-                        true => (memory.one, kernel.read(slope, index, &memory.work)),
-                        false => (kernel.locate(slope, index), slope.factor),
+                    let (from, factor) = if slope.fixed {
+                        (memory.one, kernel.read(slope, index, &memory.work))
+                    } else {
+                        (kernel.locate(slope, index), slope.factor)
                     };
                     Term::new(kernel.argument(index, *variable), from, weight * factor)
                 }));

@@ -164,9 +164,10 @@ impl<'a> Parser<'a> {
     }
 
     fn close(&mut self) -> Result<(), String> {
-        match self.eat(")") {
-            true => Ok(()),
-            false => Err(self.expected("`)`")),
+        if self.eat(")") {
+            Ok(())
+        } else {
+            Err(self.expected("`)`"))
         }
     }
 

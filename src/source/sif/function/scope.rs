@@ -108,9 +108,10 @@ impl Scope {
 
     fn convert(&mut self, value: Value, kind: Type) -> Result<Value, String> {
         let id = value.number()?;
-        Ok(match value.kind > kind {
-            true => self.narrow(id, kind),
-            false => Value::new(id, kind),
+        Ok(if value.kind > kind {
+            self.narrow(id, kind)
+        } else {
+            Value::new(id, kind)
         })
     }
 

@@ -167,9 +167,12 @@ fn side_by_side(problems: &[Runs]) -> String {
     }
     table[0].push("fair".to_owned());
     let objective = |run: Option<(f64, usize)>| {
-        run.map_or("-".to_owned(), |(f, _)| match f.abs() < 1e6 {
-            true => format!("{f:.4}"),
-            false => layout::scientific(f, 4),
+        run.map_or("-".to_owned(), |(f, _)| {
+            if f.abs() < 1e6 {
+                format!("{f:.4}")
+            } else {
+                layout::scientific(f, 4)
+            }
         })
     };
     let iterations = |run: Option<(f64, usize)>| run.map_or("-".to_owned(), |(_, k)| k.to_string());

@@ -150,8 +150,9 @@ fn replace((new, old): (f64, &mut f64)) -> f64 {
 
 /// A constant may differ in its last digits once it has been scaled and unscaled.
 fn difference(new: f64, old: f64) -> f64 {
-    match (new - old).abs() > 4.0 * f64::EPSILON * old.abs() {
-        true => new - old,
-        false => 0.0,
+    if (new - old).abs() > 4.0 * f64::EPSILON * old.abs() {
+        new - old
+    } else {
+        0.0
     }
 }

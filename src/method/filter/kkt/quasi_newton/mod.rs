@@ -170,9 +170,10 @@ impl QuasiNewton {
         let usual = Some((dot(change, change) / squares).sqrt()).filter(|size| size.is_finite());
         for (i, entry) in diagonal.iter_mut().enumerate() {
             let ratio = change[i] / step[i];
-            *entry *= match (ratio - self.earlier_ratios[i]).abs() < SEPARABLE * ratio.abs() {
-                true => ratio.abs(),
-                false => usual.unwrap_or(0.0),
+            *entry *= if (ratio - self.earlier_ratios[i]).abs() < SEPARABLE * ratio.abs() {
+                ratio.abs()
+            } else {
+                usual.unwrap_or(0.0)
             };
         }
     }
@@ -181,9 +182,10 @@ impl QuasiNewton {
         self.matrix.clear_terms();
         for index in 0..self.history.len() {
             self.load_pair(layout, index);
-            match self.is_convex {
-                true => self.matrix.update_bfgs(&self.step, &mut self.change),
-                false => self.matrix.update_sr1(&self.step, &mut self.change),
+            if self.is_convex {
+                self.matrix.update_bfgs(&self.step, &mut self.change)
+            } else {
+                self.matrix.update_sr1(&self.step, &mut self.change)
             }
         }
         self.matrix.write_diagonal(&layout.hessian, values);
