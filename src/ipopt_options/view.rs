@@ -1,7 +1,7 @@
 //! The problem as Ipopt's options change it.
 
 use super::{IpoptOptions, number};
-use crate::problem::Problem;
+use crate::problem::{Problem, forward};
 
 pub(super) struct View<'a> {
     inner: &'a mut dyn Problem,
@@ -115,13 +115,12 @@ fn linear_rows(problem: &dyn Problem, options: &IpoptOptions) -> Vec<bool> {
         .collect()
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Problem for View<'_> {
-    fn variable_count(&self) -> usize {
-        self.inner.variable_count()
-    }
-
-    fn constraint_count(&self) -> usize {
-        self.inner.constraint_count()
+    forward! { inner:
+        variable_count, constraint_count, start, jacobian_pattern, hessian_pattern, objective,
+        constraints, objective_is_quadratic, variable_name, constraint_name, evaluation_failure,
+        derivative_errors,
     }
 
     fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
@@ -134,28 +133,8 @@ impl Problem for View<'_> {
         self.drop_infinite(lower, upper);
     }
 
-    fn start(&self, x: &mut [f64]) {
-        self.inner.start(x);
-    }
-
-    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
-        self.inner.jacobian_pattern()
-    }
-
-    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
-        self.inner.hessian_pattern()
-    }
-
-    fn objective(&mut self, x: &[f64]) -> f64 {
-        self.inner.objective(x)
-    }
-
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
         (self.gradient).write(gradient, |gradient| self.inner.gradient(x, gradient));
-    }
-
-    fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
-        self.inner.constraints(x, values);
     }
 
     fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
@@ -196,10 +175,6 @@ impl Problem for View<'_> {
         self.is_linear.get(index) == Some(&true) || self.inner.constraint_is_linear(index)
     }
 
-    fn objective_is_quadratic(&self) -> bool {
-        self.inner.objective_is_quadratic()
-    }
-
     fn objective_scaling(&self) -> Option<f64> {
         let own = self.inner.objective_scaling().filter(|_| self.uses_factors);
         let given = Some(self.objective_factor.abs()).filter(|&size| size != 1.0 && size != 0.0);
@@ -216,13 +191,5 @@ impl Problem for View<'_> {
 
     fn constraint_scaling(&self, index: usize) -> Option<f64> {
         (self.inner.constraint_scaling(index)).filter(|_| self.uses_factors)
-    }
-
-    fn variable_name(&self, index: usize) -> Option<String> {
-        self.inner.variable_name(index)
-    }
-
-    fn constraint_name(&self, index: usize) -> Option<String> {
-        self.inner.constraint_name(index)
     }
 }

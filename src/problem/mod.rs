@@ -2,6 +2,7 @@
 
 pub(crate) mod derivatives;
 mod factors;
+mod forward;
 mod layout;
 mod linear;
 mod residuals;
@@ -9,6 +10,7 @@ mod standard;
 mod structure;
 
 pub(crate) use factors::Factors;
+pub(crate) use forward::forward;
 pub(crate) use layout::{Bound, Layout};
 pub(crate) use linear::LinearData;
 pub(crate) use residuals::{ROUNDING, Residuals};
@@ -91,6 +93,13 @@ pub trait Problem {
     /// from differences of c.
     fn has_jacobian(&self) -> bool {
         true
+    }
+
+    /// Writes a bound on the error of each entry of the latest gradient and Jacobian (in pattern
+    /// order), and returns true. If they are exact to rounding, it writes nothing and returns false.
+    #[doc(hidden)]
+    fn derivative_errors(&self, _gradient: &mut [f64], _jacobian: &mut [f64]) -> bool {
+        false
     }
 
     /// Whether f is to be maximised. Results keep the sign of f, and ∇f + Jᵀy − z = 0 still holds.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::linalg::Stopwatch;
 use crate::linalg::vector::all_finite;
-use crate::problem::Problem;
+use crate::problem::{Problem, forward};
 
 /// A failed evaluation bears on how a run ended if at most this many of f came after it, which is
 /// about one search.
@@ -79,33 +79,14 @@ impl<'a> Metered<'a> {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Problem for Metered<'_> {
-    fn variable_count(&self) -> usize {
-        self.inner.variable_count()
-    }
-
-    fn constraint_count(&self) -> usize {
-        self.inner.constraint_count()
-    }
-
-    fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        self.inner.variable_bounds(lower, upper);
-    }
-
-    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        self.inner.constraint_bounds(lower, upper);
-    }
-
-    fn start(&self, x: &mut [f64]) {
-        self.inner.start(x);
-    }
-
-    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
-        self.inner.jacobian_pattern()
-    }
-
-    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
-        self.inner.hessian_pattern()
+    forward! { inner:
+        variable_count, constraint_count, variable_bounds, constraint_bounds, start,
+        jacobian_pattern, hessian_pattern, has_hessian, has_hessian_pattern, has_gradient,
+        has_jacobian, constraint_is_linear, objective_is_quadratic, objective_scaling,
+        variable_scaling, constraint_scaling, variable_name, constraint_name, evaluation_failure,
+        derivative_errors,
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
@@ -113,6 +94,10 @@ impl Problem for Metered<'_> {
         let value = self.timed(Function::Objective, |problem| problem.objective(x));
         self.watch(x, &[value]);
         self.sign * value
+    }
+
+    fn is_maximization(&self) -> bool {
+        false
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
@@ -144,49 +129,5 @@ impl Problem for Metered<'_> {
         self.timed(Function::Hessian, |problem| {
             problem.hessian(x, weight, y, values)
         });
-    }
-
-    fn has_hessian(&self) -> bool {
-        self.inner.has_hessian()
-    }
-
-    fn has_hessian_pattern(&self) -> bool {
-        self.inner.has_hessian_pattern()
-    }
-
-    fn has_gradient(&self) -> bool {
-        self.inner.has_gradient()
-    }
-
-    fn has_jacobian(&self) -> bool {
-        self.inner.has_jacobian()
-    }
-
-    fn constraint_is_linear(&self, index: usize) -> bool {
-        self.inner.constraint_is_linear(index)
-    }
-
-    fn objective_is_quadratic(&self) -> bool {
-        self.inner.objective_is_quadratic()
-    }
-
-    fn objective_scaling(&self) -> Option<f64> {
-        self.inner.objective_scaling()
-    }
-
-    fn variable_scaling(&self, index: usize) -> Option<f64> {
-        self.inner.variable_scaling(index)
-    }
-
-    fn constraint_scaling(&self, index: usize) -> Option<f64> {
-        self.inner.constraint_scaling(index)
-    }
-
-    fn variable_name(&self, index: usize) -> Option<String> {
-        self.inner.variable_name(index)
-    }
-
-    fn constraint_name(&self, index: usize) -> Option<String> {
-        self.inner.constraint_name(index)
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Backend;
 use super::nl::Handover;
-use crate::problem::Problem;
+use crate::problem::{Problem, forward};
 
 /// A problem that [`load`](crate::load) has read.
 pub struct Model {
@@ -76,88 +76,7 @@ impl fmt::Debug for Model {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Problem for Model {
-    fn variable_count(&self) -> usize {
-        self.problem.variable_count()
-    }
-
-    fn constraint_count(&self) -> usize {
-        self.problem.constraint_count()
-    }
-
-    fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        self.problem.variable_bounds(lower, upper);
-    }
-
-    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        self.problem.constraint_bounds(lower, upper);
-    }
-
-    fn start(&self, x: &mut [f64]) {
-        self.problem.start(x);
-    }
-
-    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
-        self.problem.jacobian_pattern()
-    }
-
-    fn hessian_pattern(&self) -> Vec<(usize, usize)> {
-        self.problem.hessian_pattern()
-    }
-
-    fn objective(&mut self, x: &[f64]) -> f64 {
-        self.problem.objective(x)
-    }
-
-    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
-        self.problem.gradient(x, gradient);
-    }
-
-    fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
-        self.problem.constraints(x, values);
-    }
-
-    fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
-        self.problem.jacobian(x, values);
-    }
-
-    fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
-        self.problem.hessian(x, objective_weight, y, values);
-    }
-
-    fn is_maximization(&self) -> bool {
-        self.problem.is_maximization()
-    }
-
-    fn constraint_is_linear(&self, index: usize) -> bool {
-        self.problem.constraint_is_linear(index)
-    }
-
-    fn objective_is_quadratic(&self) -> bool {
-        self.problem.objective_is_quadratic()
-    }
-
-    fn objective_scaling(&self) -> Option<f64> {
-        self.problem.objective_scaling()
-    }
-
-    fn variable_scaling(&self, index: usize) -> Option<f64> {
-        self.problem.variable_scaling(index)
-    }
-
-    fn constraint_scaling(&self, index: usize) -> Option<f64> {
-        self.problem.constraint_scaling(index)
-    }
-
-    fn variable_name(&self, index: usize) -> Option<String> {
-        self.problem.variable_name(index)
-    }
-
-    fn constraint_name(&self, index: usize) -> Option<String> {
-        self.problem.constraint_name(index)
-    }
-
-    fn evaluation_failure(&self) -> Option<String> {
-        self.problem.evaluation_failure()
-    }
+    forward!(problem: all);
 }

@@ -5,7 +5,7 @@ use super::first::FirstOrder;
 use super::second::HessianDifferences;
 use super::sparsity::Probe;
 use crate::error::{Error, Result};
-use crate::problem::{Problem, Structure, describe_constraint, describe_variable};
+use crate::problem::{Problem, Structure, describe_constraint, describe_variable, forward};
 
 /// Unasked, differences are chosen where a Hessian costs at most this many gradients.
 const FEW_COLOURS: usize = 8;
@@ -147,29 +147,13 @@ fn room_for_model(data: &Structure) -> Vec<(usize, usize)> {
     (0..free.len()).flat_map(row).collect()
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Problem for Completed<'_> {
-    fn variable_count(&self) -> usize {
-        self.first.problem.variable_count()
-    }
-
-    fn constraint_count(&self) -> usize {
-        self.first.problem.constraint_count()
-    }
-
-    fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        self.first.problem.variable_bounds(lower, upper);
-    }
-
-    fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        self.first.problem.constraint_bounds(lower, upper);
-    }
-
-    fn start(&self, x: &mut [f64]) {
-        self.first.problem.start(x);
-    }
-
-    fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
-        self.first.problem.jacobian_pattern()
+    forward! { first.problem:
+        variable_count, constraint_count, variable_bounds, constraint_bounds, start,
+        jacobian_pattern, is_maximization, constraint_is_linear, objective_scaling,
+        variable_scaling, constraint_scaling, variable_name, constraint_name, evaluation_failure,
+        derivative_errors,
     }
 
     fn hessian_pattern(&self) -> Vec<(usize, usize)> {
@@ -221,36 +205,20 @@ impl Problem for Completed<'_> {
         !matches!(self.source, Source::Learned(_))
     }
 
-    fn is_maximization(&self) -> bool {
-        self.first.problem.is_maximization()
+    fn has_hessian_pattern(&self) -> bool {
+        self.has_hessian()
     }
 
-    fn constraint_is_linear(&self, index: usize) -> bool {
-        self.first.problem.constraint_is_linear(index)
+    fn has_gradient(&self) -> bool {
+        true
+    }
+
+    fn has_jacobian(&self) -> bool {
+        true
     }
 
     fn objective_is_quadratic(&self) -> bool {
         let is_exact = matches!(self.source, Source::Own) && !self.first.is_approximate();
         is_exact && self.first.problem.objective_is_quadratic()
-    }
-
-    fn objective_scaling(&self) -> Option<f64> {
-        self.first.problem.objective_scaling()
-    }
-
-    fn variable_scaling(&self, index: usize) -> Option<f64> {
-        self.first.problem.variable_scaling(index)
-    }
-
-    fn constraint_scaling(&self, index: usize) -> Option<f64> {
-        self.first.problem.constraint_scaling(index)
-    }
-
-    fn variable_name(&self, index: usize) -> Option<String> {
-        self.first.problem.variable_name(index)
-    }
-
-    fn constraint_name(&self, index: usize) -> Option<String> {
-        self.first.problem.constraint_name(index)
     }
 }
