@@ -85,7 +85,15 @@ impl Plan {
             read(run.z, n, "z0")?,
         );
         let mut options = arcnlp::Options::default();
-        options.warm_start_from(x.as_deref(), y.as_deref(), z.as_deref());
+        // A warm start keeps `auto` from `qp`, so the problem's own start must not pass for one.
+        let x = x.filter(|x| {
+            let mut own = vec![0.0; n];
+            problem.start(&mut own);
+            *x != own
+        });
+        if x.is_some() || y.is_some() || z.is_some() {
+            options.warm_start_from(x.as_deref(), y.as_deref(), z.as_deref());
+        }
         Ok(Self {
             ipopt: run.options.0.clone(),
             options,

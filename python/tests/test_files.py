@@ -63,6 +63,20 @@ def test_starts_limits_and_a_callback():
     assert arcnlp.solve(model, method="line", options={"barrier": "monotone"}).method == "line"
 
 
+def test_a_convex_quadratic_program_goes_to_qp_unless_it_has_multipliers(tmp_path):
+    # Minimise x² + y² subject to x + y ≥ 2.
+    path = tmp_path / "nearest.qps"
+    path.write_text(
+        "ROWS\n N cost\n G need\nCOLUMNS\n x need 1\n y need 1\nRHS\n need 2\n"
+        "QUADOBJ\n x x 2\n y y 2\nENDATA\n"
+    )
+    model = arcnlp.load(path)
+    first = arcnlp.solve(model)
+    near(first.x, [1, 1])
+    assert first.method == arcnlp.solve(model, x0=model.x0).method == "qp"
+    assert arcnlp.solve(model, warm_start=first).method == "arc"
+
+
 def test_an_infeasible_file_gives_a_certificate_and_hints(tmp_path):
     path = tmp_path / "a plan.mps"
     path.write_text("ROWS\n G need\nCOLUMNS\n x need 1\nRHS\n need 2\nBOUNDS\n UP x 1\nENDATA\n")
