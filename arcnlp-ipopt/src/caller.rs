@@ -6,10 +6,28 @@
 use std::ffi::c_int;
 use std::ptr::null_mut;
 
-use crate::handle::Functions;
-use crate::types::{Answer, Truth, UserData};
+use crate::types::{
+    Answer, ConstraintCallback, HessianCallback, JacobianCallback, ObjectiveCallback, Truth,
+    UserData,
+};
 
 pub(crate) type Pattern = Vec<(usize, usize)>;
+
+/// The problem's sizes and callbacks.
+#[derive(Clone, Copy)]
+pub(crate) struct Functions {
+    pub n: c_int,
+    pub m: c_int,
+    pub jacobian_entries: c_int,
+    pub hessian_entries: c_int,
+    pub first_index: c_int,
+    pub objective: ObjectiveCallback,
+    pub gradient: ObjectiveCallback,
+    /// These two are `None` without constraints.
+    pub constraints: Option<ConstraintCallback>,
+    pub jacobian: Option<JacobianCallback>,
+    pub hessian: Option<HessianCallback>,
+}
 
 pub(crate) struct Caller {
     functions: Functions,

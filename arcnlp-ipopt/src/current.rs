@@ -1,21 +1,11 @@
-//! The iterate that the intermediate callback may ask about.
+//! The intermediate callback, and what it may ask about the current iterate.
 
 use std::ffi::c_int;
 use std::ops::ControlFlow;
 
 use arcnlp::{Iteration, Observer, StepKind};
 
-use crate::handle::Handle;
-
-#[derive(Default)]
-pub(crate) struct Current {
-    /// Whether the intermediate callback is running.
-    pub is_shown: bool,
-    pub is_maximization: bool,
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-    pub z: Vec<f64>,
-}
+use crate::handle::{Current, Handle};
 
 /// The lower and the upper bounds' multipliers, whose difference is z. Neither is negative in a
 /// minimisation, nor positive in a maximisation.

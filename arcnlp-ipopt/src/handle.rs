@@ -7,11 +7,8 @@ use std::io::{self, Write};
 
 use arcnlp::{IpoptOptions, IpoptType, Solver};
 
-use crate::caller::Caller;
-use crate::current::Current;
-use crate::types::{
-    ConstraintCallback, HessianCallback, IntermediateCallback, JacobianCallback, ObjectiveCallback,
-};
+use crate::caller::{Caller, Functions};
+use crate::types::IntermediateCallback;
 
 /// A problem with its options, and the solver that is kept from one solve to the next.
 pub struct Handle {
@@ -33,19 +30,15 @@ pub(crate) struct Description {
     pub functions: Functions,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Functions {
-    pub n: c_int,
-    pub m: c_int,
-    pub jacobian_entries: c_int,
-    pub hessian_entries: c_int,
-    pub first_index: c_int,
-    pub objective: ObjectiveCallback,
-    pub gradient: ObjectiveCallback,
-    /// These two are `None` without constraints.
-    pub constraints: Option<ConstraintCallback>,
-    pub jacobian: Option<JacobianCallback>,
-    pub hessian: Option<HessianCallback>,
+/// The iterate that the intermediate callback may ask about.
+#[derive(Default)]
+pub(crate) struct Current {
+    /// Whether the intermediate callback is running.
+    pub is_shown: bool,
+    pub is_maximization: bool,
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
 }
 
 /// An empty array gives no factors.

@@ -19,8 +19,9 @@ use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arcnlp::{IpoptOptions, IpoptType};
+use caller::Functions;
 pub use handle::Handle;
-use handle::{Description, Functions, Scaling};
+use handle::{Current, Description, Scaling};
 use solve::Start;
 pub use types::{
     Answer, ConstraintCallback, HessianCallback, IntermediateCallback, JacobianCallback,
@@ -247,7 +248,7 @@ fn query(
     handle: Option<&Handle>,
     (n, by_variable): (c_int, &[*mut f64]),
     (m, by_constraint): (c_int, &[*mut f64]),
-    body: impl FnOnce(&Handle, &current::Current) -> Option<()>,
+    body: impl FnOnce(&Handle, &Current) -> Option<()>,
 ) -> Truth {
     attempt(handle, |handle| {
         let (current, sizes) = (handle.current.borrow(), handle.description.functions);

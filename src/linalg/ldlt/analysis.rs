@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::NONE;
+use super::SMALL_SIZE;
 use super::assembly_tree::AssemblyTree;
 use super::elimination_tree::EliminationTree;
 use super::graph::{Graph, span};
 use super::matrix::Matrix;
 use super::ordering::{minimum_degree, nested_dissection};
-use super::small_front::SMALL_SIZE;
 
 /// Up to this order, finding and following the sparsity costs more than it saves.
 const DENSE_ORDER: usize = 24;

@@ -1,9 +1,9 @@
 //! Groups the columns of an elimination tree into fronts.
 
 use super::NONE;
+use super::SMALL_SIZE;
 use super::elimination_tree::{EliminationTree, postorder, representative};
 use super::graph::{advance, bucket_starts, inverse};
-use super::small_front::SMALL_SIZE;
 
 /// Merging stops well short of a small front's capacity. That leaves room for delayed pivots, and
 /// limits the fill of those that are taken out of turn.

@@ -11,7 +11,8 @@ use super::analysis::Analysis;
 use super::assembly_tree::AssemblyTree;
 use super::factors::{Factors, Inertia, Piece};
 use super::kernels::share;
-use super::multifrontal::{Multifrontal, Stop, Task};
+use super::multifrontal::{Multifrontal, Task};
+use super::pivoting::Stop;
 
 /// A branch repays its buffers and a thread's waking from this cost on, roughly in nanoseconds.
 const LEAST_COST: f64 = 50_000.0;

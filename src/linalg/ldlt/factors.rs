@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::SMALL_SIZE;
 use super::kernels::{Block, subtract_product, subtract_transposed_product};
-use super::small_front::SMALL_SIZE;
 use crate::linalg::vector::add_scaled;
 
 /// Columns of a triangular solve that are applied to the rows below in one product.

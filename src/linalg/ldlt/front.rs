@@ -5,8 +5,7 @@
 
 use super::factors::{Inertia, Pivot};
 use super::kernels::{Block, subtract_lower_product, subtract_product, vectorized};
-use super::multifrontal::Stop;
-use super::pivoting::{Choice, Couple, Pivoting, Remedy, invert_pair};
+use super::pivoting::{Choice, Couple, Pivoting, Remedy, Stop, invert_pair};
 use crate::linalg::vector::max_norm;
 
 /// A front with more rows than this takes long enough to look at the alarm on the way.

@@ -24,3 +24,6 @@ pub(crate) use solver::{Shape, SymmetricSolver};
 
 /// Marks a root in a tree, or an unset index.
 pub(super) const NONE: u32 = u32::MAX;
+
+/// The most rows of a small front: the bits of the mask that marks a column's nonzeros.
+const SMALL_SIZE: usize = 64;

@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
+use super::SMALL_SIZE;
 use super::analysis::{Analysis, front_operations};
 use super::factors::Piece;
 use super::front::{Front, FrontScratch};
 use super::graph::span;
 use super::kernels::vectorized;
 use super::matrix::Matrix;
-use super::pivoting::Pivoting;
-use super::small_front::{SMALL_SIZE, SmallFront};
+use super::pivoting::{Pivoting, Stop};
+use super::small_front::SmallFront;
 
 /// Multiply-adds between two looks at the alarm: a few milliseconds.
 const BETWEEN_LOOKS: usize = 10_000_000;
@@ -21,15 +22,6 @@ pub(in crate::linalg) struct Task<'a> {
     pub matrix: &'a Matrix,
     pub scaling: &'a [f64],
     pub pivoting: Pivoting<'a>,
-}
-
-/// Why a factorisation ended early.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::linalg) enum Stop {
-    TooManyNegatives,
-    /// Delayed pivots would cost more than allowed.
-    TooCostly,
-    Alarm,
 }
 
 /// What a front leaves for its parent: a packed lower triangle over its delayed and border rows.

@@ -20,6 +20,15 @@ pub(in crate::linalg) enum Remedy {
     KeepSign,
 }
 
+/// Why a factorisation ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::linalg) enum Stop {
+    TooManyNegatives,
+    /// Delayed pivots would cost more than allowed.
+    TooCostly,
+    Alarm,
+}
+
 /// What holds for every front of one factorisation.
 #[derive(Clone, Copy)]
 pub(in crate::linalg) struct Pivoting<'a> {

@@ -5,12 +5,11 @@
 //! pivot is any row that is still alive. Each entry is zeroed as it is used up, which leaves the
 //! storage ready for the next front.
 
+use super::SMALL_SIZE;
 use super::factors::Piece;
 use super::pivoting::{Choice, Couple, Pivoting, Remedy, invert_pair};
 use crate::linalg::vector::larger;
 
-/// The bits of a mask.
-pub(super) const SMALL_SIZE: usize = 64;
 /// A long column is updated this many rows at a time.
 const CHUNK: usize = 8;
 /// Up to this length a 2×2 pivot's update is faster entry by entry.

@@ -1,6 +1,6 @@
 //! The papers' performance profiles, and the ratios that their claims on time come to.
 
-use super::report::{Cost, NAMES, Runs, our_cost, published, series};
+use super::runs::{Cost, NAMES, Runs, our_cost, published, series};
 use super::{ARC, COORDINATE, FAIR_LINE, LINE, OTHER, QCQP, SIMPLE};
 use crate::study::layout::{self, cells};
 use crate::study::profile::{Duel, Profile};

@@ -2,6 +2,7 @@
 
 mod figures;
 mod report;
+mod runs;
 
 use serde::Deserialize;
 

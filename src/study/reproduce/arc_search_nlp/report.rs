@@ -1,30 +1,19 @@
 //! Our runs beside the published ones.
 
+use super::runs::{Cost, NAMES, Runs, our_cost, ours, published, published_cost, series};
 use super::{
     ARC, COORDINATE, COORDINATE_SETTING, FAIR_LINE, FAIR_SETTING, LINE, MOST_ITERATIONS, OTHER,
     QCQP, RUNS_PER_PROBLEM, SETTINGS, SIMPLE, TOLERANCE, figures,
 };
 use crate::method::Status;
 use crate::study::layout::{self, cells};
-use crate::study::profile::{Duel, Series};
+use crate::study::profile::Duel;
 use crate::study::reproduce::{Outcome, Report};
 
-pub(super) const NAMES: [&str; RUNS_PER_PROBLEM] = [
-    "arc",
-    "simplified",
-    "line",
-    "line, full step",
-    "arc with (27)",
-];
 /// Relative to max(1, |f|).
 const SAME_OBJECTIVE: f64 = 1e-3;
 /// The greatest n + m of a small problem.
 const SMALL: usize = 150;
-
-/// The runs of one problem.
-pub(super) type Runs<'a> = &'a [Outcome];
-/// `None` for a failure.
-pub(super) type Cost = fn(&Outcome) -> Option<f64>;
 
 fn by_problem(outcomes: &[Outcome]) -> impl Iterator<Item = Runs<'_>> + Clone {
     let all = outcomes.chunk_by(|a, b| a.run.problem == b.run.problem);
@@ -125,38 +114,6 @@ pub(super) fn of_all_classes(outcomes: &[Outcome]) -> Report {
         ]
         .join("\n"),
         figures: figures::draw(&problems, figures::OF_2019),
-    }
-}
-
-/// The objective and iterations of a run that met the paper's own test.
-fn ours(outcome: &Outcome) -> Option<(f64, usize)> {
-    outcome
-        .row
-        .objective
-        .zip(outcome.row.iterations)
-        .filter(|_| outcome.row.is_converged())
-}
-
-pub(super) fn published(outcome: &Outcome) -> Option<(f64, usize)> {
-    let figures = outcome
-        .run
-        .published_objective
-        .zip(outcome.run.published_iterations);
-    figures.filter(|&(_, iterations)| iterations < MOST_ITERATIONS)
-}
-
-pub(super) fn our_cost(outcome: &Outcome) -> Option<f64> {
-    ours(outcome).map(|(_, iterations)| iterations.max(1) as f64)
-}
-
-fn published_cost(outcome: &Outcome) -> Option<f64> {
-    published(outcome).map(|(_, iterations)| iterations.max(1) as f64)
-}
-
-pub(super) fn series(problems: &[Runs], column: usize, cost: Cost) -> Series {
-    Series {
-        name: NAMES[column].to_owned(),
-        costs: problems.iter().map(|runs| cost(&runs[column])).collect(),
     }
 }
 
