@@ -44,7 +44,7 @@ pub type HessianCallback = unsafe extern "C" fn(
     UserData,
 ) -> Answer;
 /// An iterate: the phase, its number, f, the primal and dual residuals, μ, the step's size, the
-/// shift, the dual and primal step lengths, the trials.
+/// regularisation, the dual and primal step lengths, the trials.
 pub type IntermediateCallback = unsafe extern "C" fn(
     c_int,
     c_int,

@@ -11,7 +11,7 @@ pub(in crate::linalg) struct Matrix {
     pub rows: Vec<u32>,
     /// The entries of `rows`, then the diagonal as the caller's entries give it.
     pub values: Vec<f64>,
-    /// The diagonal with the caller's shift added.
+    /// The diagonal with the caller's regularisation added.
     pub diagonal: Vec<f64>,
     /// Where each of the caller's entries adds into `values`.
     slots: Vec<u32>,
@@ -83,10 +83,10 @@ impl Matrix {
         debug_assert!(slots.is_empty());
     }
 
-    pub fn shift_diagonal(&mut self, shifts: impl Iterator<Item = f64>) {
+    pub fn regularize(&mut self, regularization: impl Iterator<Item = f64>) {
         let given = &self.values[self.rows.len()..];
-        for ((diagonal, given), shift) in self.diagonal.iter_mut().zip(given).zip(shifts) {
-            *diagonal = given + shift;
+        for ((diagonal, given), delta) in self.diagonal.iter_mut().zip(given).zip(regularization) {
+            *diagonal = given + delta;
         }
     }
 

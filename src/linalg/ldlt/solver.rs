@@ -45,7 +45,7 @@ enum Delays {
     Replaced,
     /// It is delayed, within a far larger budget.
     Generous,
-    /// It is perturbed from now on, and the caller must shift a matrix that this does not suit.
+    /// It is perturbed from now on, and the caller must regularise a matrix that this does not suit.
     Abandoned,
 }
 
@@ -180,7 +180,7 @@ impl SymmetricSolver {
         let started = self.factor_watch.start();
         let sequence = &self.analysis.tree.sequence;
         self.matrix
-            .shift_diagonal(sequence.iter().map(|&row| diagonal[row as usize]));
+            .regularize(sequence.iter().map(|&row| diagonal[row as usize]));
         self.work.factorizations += 1;
         self.first_residual = f64::INFINITY;
         if !(all_finite(&self.matrix.values) && all_finite(&self.matrix.diagonal)) {

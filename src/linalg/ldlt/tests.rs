@@ -229,8 +229,8 @@ fn an_early_stop_never_rejects_an_inertia_within_the_limit() {
     for case in 0..60 {
         let primal = rng.usize(60..200);
         let system = System::random(&mut rng, primal, primal * 3 / 4, 1 + case % 2);
-        let shift = 2.0 * rng.f64();
-        let mut diagonal = vec![shift; primal];
+        let regularization = 2.0 * rng.f64();
+        let mut diagonal = vec![regularization; primal];
         diagonal.resize(system.order(), 0.0);
         let mut solver = system.factor(1).0;
         let (whole, dual) = (solver.factor(&diagonal), system.shape.dual);

@@ -138,8 +138,9 @@ impl<'a> NormalEquations<'a> {
 
     /// Factorises for Θ = diag(weights). False if the product is not finite.
     ///
-    /// Near a degenerate solution the product is singular to working precision. A relative shift
-    /// just above the rounding error keeps its pivots positive; refinement is the caller's.
+    /// Near a degenerate solution the product is singular to working precision. A relative
+    /// regularisation just above the rounding error keeps its pivots positive; refinement is the
+    /// caller's.
     pub fn factor(&mut self, weights: &[f64]) -> bool {
         self.factor_with(weights, 1e-14, 1e-15, 1e-8)
     }
@@ -156,11 +157,17 @@ impl<'a> NormalEquations<'a> {
         rows.filter(|&row| row < self.columns.row_count()).collect()
     }
 
-    fn factor_with(&mut self, weights: &[f64], shift: f64, noise: f64, threshold: f64) -> bool {
+    fn factor_with(
+        &mut self,
+        weights: &[f64],
+        regularization: f64,
+        noise: f64,
+        threshold: f64,
+    ) -> bool {
         let started = Instant::now();
         self.work.factorizations += 1;
         self.weights.copy_from_slice(weights);
-        self.form_product(shift);
+        self.form_product(regularization);
         if !all_finite(&self.diagonal) {
             return false;
         }
@@ -168,7 +175,7 @@ impl<'a> NormalEquations<'a> {
         let sequence = &self.analysis.tree.sequence;
         self.matrix.load(&[&self.values]);
         let diagonal = sequence.iter().map(|&row| self.diagonal[row as usize]);
-        self.matrix.shift_diagonal(diagonal);
+        self.matrix.regularize(diagonal);
         self.local.fill(noise);
         let pivoting = Pivoting {
             alarm: &super::Alarm::default(),
@@ -194,7 +201,7 @@ impl<'a> NormalEquations<'a> {
         outcome.is_ok()
     }
 
-    fn form_product(&mut self, shift: f64) {
+    fn form_product(&mut self, regularization: f64) {
         let (m, sums) = (self.columns.row_count(), &mut self.unknowns);
         sums.fill(0.0);
         for row in 0..m {
@@ -204,7 +211,7 @@ impl<'a> NormalEquations<'a> {
                     sums[other] += factor * value;
                 }
             }
-            self.diagonal[row] = (1.0 + shift) * std::mem::take(&mut sums[row]);
+            self.diagonal[row] = (1.0 + regularization) * std::mem::take(&mut sums[row]);
             let places = span(&self.product_starts, row);
             let others = &self.product_columns[places.clone()];
             for (value, &other) in self.values[places].iter_mut().zip(others) {
