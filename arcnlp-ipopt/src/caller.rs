@@ -226,7 +226,9 @@ impl Caller {
         call: impl FnOnce(*mut c_int, *mut c_int) -> Answer,
     ) -> Option<Pattern> {
         let (mut rows, mut columns) = (vec![-1; count as usize], vec![-1; count as usize]);
-        (call(rows.as_mut_ptr(), columns.as_mut_ptr()) != 0).then_some(())?;
+        if call(rows.as_mut_ptr(), columns.as_mut_ptr()) == 0 {
+            return None;
+        }
         let place = |index: c_int| index.wrapping_sub(self.functions.first_index) as u32 as usize;
         Some(
             rows.into_iter()

@@ -67,7 +67,10 @@ pub unsafe extern "C" fn CreateIpoptProblem(
     guarded(|| {
         let has_rows = m > 0 && jacobian_entries > 0 && constraints.is_some() && jacobian.is_some();
         let is_sound = n > 0 && hessian_entries >= 0 && (0..=1).contains(&first_index);
-        (is_sound && (has_rows || (m, jacobian_entries) == (0, 0))).then_some(())?;
+        let has_no_rows = (m, jacobian_entries) == (0, 0);
+        if !is_sound || !(has_rows || has_no_rows) {
+            return None;
+        }
         // SAFETY: see the crate's conditions.
         let copy =
             |values, count: c_int| unsafe { array(values, count as usize) }.map(<[f64]>::to_vec);
