@@ -226,7 +226,7 @@ pub unsafe extern "C" fn IpoptSolve(
         };
         let ending = solve::solve(handle, &start, user_data);
         Some(ending.map_or_else(
-            |code| code,
+            |code| code as c_int,
             |ending| {
                 let solution = ending.solution;
                 let [lower, upper] = current::split(&solution.z, ending.is_maximization);
@@ -243,7 +243,7 @@ pub unsafe extern "C" fn IpoptSolve(
             },
         ))
     });
-    code.unwrap_or(Code::Internal) as c_int
+    code.unwrap_or(Code::Internal as c_int)
 }
 
 /// Runs a query of the intermediate callback. The sizes count only if an array of theirs is given.

@@ -1,5 +1,7 @@
 //! One solve, with Ipopt's return codes.
 
+use std::ffi::c_int;
+
 use arcnlp::{Error, IpoptOptions, Method, Options, Solution, Status};
 
 use crate::current::Watcher;
@@ -15,7 +17,7 @@ pub(crate) struct Start<'a> {
 }
 
 pub(crate) struct Ending {
-    pub code: Code,
+    pub code: c_int,
     pub solution: Solution,
     pub g: Vec<f64>,
     pub is_maximization: bool,
@@ -97,10 +99,11 @@ fn run(
     .map_err(refusal)?;
 
     let mut caller = handle.caller.borrow_mut();
-    let mut code = code_of(solution.status, ipopt);
+    let mut code = ipopt.return_code(solution.status);
     if let Some(name) = caller.failure.take() {
         complain(ipopt, &format!("the run has ended because {name} failed"));
-        (code, solution.objective) = (Code::InvalidNumber, caller.objective(&solution.x));
+        code = ipopt.return_code(Status::EvaluationError);
+        solution.objective = caller.objective(&solution.x);
     }
     Ok(Ending {
         code,
@@ -125,29 +128,6 @@ fn own_options(ipopt: &IpoptOptions, start: &Start<'_>) -> Option<Options> {
         options.warm_start_from(None, Some(&y), Some(&z));
     }
     Some(options)
-}
-
-fn code_of(status: Status, options: &IpoptOptions) -> Code {
-    let seconds = |name: &str| {
-        options
-            .get(name)
-            .and_then(|text| text.parse().ok())
-            .unwrap_or(f64::INFINITY)
-    };
-    match status {
-        Status::Optimal => Code::Solved,
-        Status::Acceptable => Code::Acceptable,
-        Status::Infeasible => Code::Infeasible,
-        Status::Unbounded => Code::Diverging,
-        Status::Interrupted => Code::Stopped,
-        Status::IterationLimit => Code::IterationLimit,
-        Status::TimeLimit if seconds("max_wall_time") < seconds("max_cpu_time") => {
-            Code::WallTimeLimit
-        }
-        Status::TimeLimit => Code::ProcessorTimeLimit,
-        Status::EvaluationError => Code::InvalidNumber,
-        _ => Code::StepFailed,
-    }
 }
 
 fn refusal(error: Error) -> Refusal {

@@ -60,21 +60,11 @@ pub type IntermediateCallback = unsafe extern "C" fn(
     UserData,
 ) -> Answer;
 
-/// Those of Ipopt's return codes that arcnlp gives.
+/// Ipopt's return codes for a solve that could not run.
 #[derive(Clone, Copy)]
 pub(crate) enum Code {
-    Solved = 0,
-    Acceptable = 1,
-    Infeasible = 2,
-    Diverging = 4,
-    Stopped = 5,
-    IterationLimit = -1,
-    StepFailed = -3,
-    ProcessorTimeLimit = -4,
-    WallTimeLimit = -5,
     InvalidProblem = -11,
     InvalidOption = -12,
-    InvalidNumber = -13,
     Unrecoverable = -100,
     Internal = -199,
 }

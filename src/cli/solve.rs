@@ -99,9 +99,6 @@ pub(super) fn title(model: &Model) -> String {
 
 pub(super) fn status(solution: &Solution) -> String {
     let mut status = solution.status.to_string();
-    if solution.status.is_converged() && !solution.is_solved() {
-        status += ", but not solved: the constraint violation is above 1e-4";
-    }
     if let Some(message) = &solution.message {
         status += &format!(" ({message})");
     }

@@ -5,9 +5,9 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
-use super::IpoptOptions;
+use super::{Codes, IpoptOptions};
 use crate::error::{Error, Result};
-use crate::method::{Iteration, Observer, Status, StepKind};
+use crate::method::{Iteration, Observer, StepKind};
 use crate::numbers::scientific;
 use crate::problem::Problem;
 use crate::solve::Solution;
@@ -243,26 +243,6 @@ fn summary(solution: &Solution, scaled_dual: f64) -> String {
         "Total seconds in IPOPT",
         solution.seconds,
         remark.unwrap_or_default(),
-        wording(solution)
+        Codes::of(solution.status).wording
     )
-}
-
-/// The phrases that clients look for in Ipopt's log and in its .sol file.
-pub(crate) fn wording(solution: &Solution) -> &'static str {
-    match solution.status {
-        Status::Optimal | Status::Acceptable if !solution.is_solved() => {
-            "Converged, but the constraints do not hold."
-        }
-        Status::Optimal => "Optimal Solution Found.",
-        Status::Acceptable => "Solved To Acceptable Level.",
-        Status::Infeasible => {
-            "Converged to a point of local infeasibility. Problem may be infeasible."
-        }
-        Status::Unbounded => "Iterates diverging; problem might be unbounded.",
-        Status::IterationLimit => "Maximum Number of Iterations Exceeded.",
-        Status::TimeLimit => "Maximum CPU Time Exceeded.",
-        Status::Interrupted => "Stopping optimization at current point as requested by user.",
-        Status::EvaluationError => "Invalid number in NLP function or derivative detected.",
-        Status::NumericalFailure => "Error in step computation.",
-    }
 }

@@ -1,5 +1,6 @@
 //! Ipopt's options, option files and log, for the program, the C library and Python alike.
 
+mod codes;
 mod file;
 mod log;
 mod run;
@@ -9,7 +10,7 @@ mod view;
 
 use std::collections::BTreeMap;
 
-pub(crate) use log::wording;
+pub(crate) use codes::Codes;
 pub use table::IpoptType;
 use table::{Effect, Entry};
 pub(crate) use table::{listing, number};

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::Name;
-use crate::ipopt_options::wording;
-use crate::method::Status;
+use crate::ipopt_options::Codes;
 use crate::problem::Problem;
 use crate::solve::Solution;
 use crate::source::Model;
@@ -21,22 +20,6 @@ pub(super) struct SolFile<'a> {
     pub has_suffixes: bool,
     /// Hints and warnings.
     pub remarks: &'a [String],
-}
-
-/// AMPL's `solve_result_num`: callers go by its hundreds.
-fn result_code(solution: &Solution) -> u32 {
-    match solution.status {
-        Status::Optimal | Status::Acceptable if !solution.is_solved() => 510,
-        Status::Optimal => 0,
-        Status::Acceptable => 1,
-        Status::Infeasible => 200,
-        Status::Unbounded => 300,
-        Status::IterationLimit => 400,
-        Status::TimeLimit => 401,
-        Status::Interrupted => 402,
-        Status::NumericalFailure => 500,
-        Status::EvaluationError => 550,
-    }
 }
 
 impl SolFile<'_> {
@@ -58,7 +41,7 @@ impl SolFile<'_> {
         match self.name {
             Name::Own => lines.join("\n"),
             Name::Ipopt => {
-                let (version, ending) = (self.name.version(), wording(solution));
+                let (version, ending) = (self.name.version(), Codes::of(solution.status).wording);
                 format!(" \n{version}: {ending} {}", lines.join("; "))
             }
         }
@@ -90,7 +73,8 @@ impl fmt::Display for SolFile<'_> {
             return Ok(());
         }
         let objective = handover.objective.unwrap_or(0);
-        writeln!(out, "objno {objective} {}", result_code(solution))?;
+        let code = Codes::of(solution.status).result_code;
+        writeln!(out, "objno {objective} {code}")?;
 
         let sign = if self.is_maximization { -1.0 } else { 1.0 };
         let (mut lower, mut upper) = (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);

@@ -1,0 +1,61 @@
+//! What each status is called by Ipopt and by AMPL.
+
+use super::IpoptOptions;
+use crate::method::Status;
+
+pub(crate) struct Codes {
+    /// Ipopt's `ApplicationReturnStatus`.
+    return_code: i32,
+    /// AMPL's `solve_result_num`. Callers go by its hundreds.
+    pub result_code: i64,
+    /// The phrase that clients look for in Ipopt's log and in its .sol file.
+    pub wording: &'static str,
+}
+
+/// The return code of a time limit, if `max_wall_time` set it.
+const WALL_TIME_EXCEEDED: i32 = -5;
+
+impl Codes {
+    pub fn of(status: Status) -> Self {
+        let (return_code, result_code, wording) = match status {
+            Status::Optimal => (0, 0, "Optimal Solution Found."),
+            Status::Acceptable => (1, 1, "Solved To Acceptable Level."),
+            Status::Infeasible => (
+                2,
+                200,
+                "Converged to a point of local infeasibility. Problem may be infeasible.",
+            ),
+            Status::Unbounded => (4, 300, "Iterates diverging; problem might be unbounded."),
+            Status::IterationLimit => (-1, 400, "Maximum Number of Iterations Exceeded."),
+            Status::TimeLimit => (-4, 401, "Maximum CPU Time Exceeded."),
+            Status::Interrupted => (
+                5,
+                402,
+                "Stopping optimization at current point as requested by user.",
+            ),
+            Status::NumericalFailure => (-3, 500, "Error in step computation."),
+            Status::EvaluationError => (
+                -13,
+                550,
+                "Invalid number in NLP function or derivative detected.",
+            ),
+        };
+        Self {
+            return_code,
+            result_code,
+            wording,
+        }
+    }
+}
+
+impl IpoptOptions {
+    /// The code that Ipopt returns when a solve under these options ends with this status.
+    pub fn return_code(&self, status: Status) -> i32 {
+        let seconds = |name| self.number(name).unwrap_or(f64::INFINITY);
+        if status == Status::TimeLimit && seconds("max_wall_time") < seconds("max_cpu_time") {
+            WALL_TIME_EXCEEDED
+        } else {
+            Codes::of(status).return_code
+        }
+    }
+}
