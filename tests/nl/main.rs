@@ -13,5 +13,6 @@ mod limits;
 #[path = "../program/mod.rs"]
 mod program;
 mod protocol;
+mod rounding;
 #[cfg(unix)]
 mod stand_in;

@@ -32,10 +32,21 @@ pub(super) enum Unary {
     Exponential,
     /// p / u.
     Reciprocal,
+    /// u / p.
+    Ratio,
 }
 
 impl Unary {
-    /// `p` is the constant of the last four functions.
+    /// Whether the function has a finite value at an end of its domain.
+    pub fn has_closed_domain(self, p: f64) -> bool {
+        match self {
+            Self::Sqrt | Self::Asin | Self::Acos | Self::Acosh => true,
+            Self::Power => p > 0.0 && p.fract() != 0.0,
+            _ => false,
+        }
+    }
+
+    /// `p` is the constant of the last five functions.
     #[inline(always)]
     pub fn value(self, u: f64, p: f64) -> f64 {
         match self {
@@ -62,6 +73,7 @@ impl Unary {
             Self::Power => power(u, p),
             Self::Exponential => p.powf(u),
             Self::Reciprocal => p / u,
+            Self::Ratio => u / p,
         }
     }
 
@@ -98,6 +110,7 @@ impl Unary {
             Self::Exponential if p == 0.0 && u > 0.0 => (0.0, 0.0),
             Self::Exponential => (f * p.ln(), f * p.ln().powi(2)),
             Self::Reciprocal => with(-f / u, &|d| -2.0 * d / u),
+            Self::Ratio => (1.0 / p, 0.0),
         }
     }
 }

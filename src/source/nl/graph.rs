@@ -39,6 +39,9 @@ pub(super) struct Graph {
     pub zero: Id,
     /// Of imported functions, each with its arguments that are not constant.
     pub calls: Vec<(Call, Vec<Id>)>,
+    /// Each node that is equal to what the file says but rounds differently, in rising order, and
+    /// what the file says.
+    pub rearranged: Vec<(Id, Node)>,
 }
 
 impl Graph {
@@ -52,6 +55,7 @@ impl Graph {
             nodes,
             zero,
             calls: Vec::new(),
+            rearranged: Vec::new(),
         }
     }
 
@@ -102,7 +106,7 @@ impl Graph {
             (Binary::Product, _, Some(factor)) => self.scaled(factor, u),
             (Binary::Product, ..) => self.product(u, v),
             (Binary::Quotient, Some(top), _) => self.unary(Unary::Reciprocal, v, top),
-            (Binary::Quotient, _, Some(bottom)) => self.scaled(1.0 / bottom, u),
+            (Binary::Quotient, _, Some(bottom)) => self.quotient(u, bottom),
             (Binary::Power, Some(base), _) => self.unary(Unary::Exponential, v, base),
             (Binary::Power, _, Some(0.0)) => self.constant(1.0),
             (Binary::Power, _, Some(1.0)) => u,
@@ -112,18 +116,45 @@ impl Graph {
         }
     }
 
+    /// As a factor, the divisor joins the coefficients of a sum.
+    fn quotient(&mut self, u: Id, divisor: f64) -> Id {
+        let (written, factor) = (Node::Unary(Unary::Ratio, u, divisor), 1.0 / divisor);
+        if divisor == 1.0 {
+            u
+        } else if factor.is_normal() {
+            self.rearrange(written, factor, u)
+        } else {
+            self.push(written)
+        }
+    }
+
     /// Constant factors move outwards, where they join the coefficients of a sum.
     fn product(&mut self, u: Id, v: Id) -> Id {
+        let written = Node::Binary(Binary::Product, [u, v]);
         let [(a, u), (b, v)] = [u, v].map(|id| match self.nodes[id as usize] {
             Node::Sum([first, second], factor) if first == self.zero => (factor, second),
             _ => (1.0, id),
         });
+        if !(a * b).is_normal() {
+            return self.push(written);
+        }
         let product = if u == v {
             self.unary(Unary::Square, u, 0.0)
         } else {
             self.push(Node::Binary(Binary::Product, [u, v]))
         };
-        self.scaled(a * b, product)
+        if (a, b) == (1.0, 1.0) {
+            product
+        } else {
+            self.rearrange(written, a * b, product)
+        }
+    }
+
+    /// factor · u, in the place of `written`.
+    fn rearrange(&mut self, written: Node, factor: f64, u: Id) -> Id {
+        let id = self.push(Node::Sum([self.zero, u], factor));
+        self.rearranged.push((id, written));
+        id
     }
 
     pub fn jump(&mut self, function: Jump, u: Id, v: Id) -> Id {

@@ -17,6 +17,7 @@ mod limits;
 mod problem;
 mod reader;
 mod recorder;
+mod rounding;
 mod scanner;
 mod suffixes;
 mod tape;

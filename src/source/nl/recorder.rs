@@ -4,10 +4,13 @@
 use std::iter::repeat;
 
 use super::graph::{Graph, Id, Node};
+use super::rounding::{self, Literal};
 use super::tape::{Step, Tape};
 
-pub(super) fn record(graph: Graph, variables: usize, functions: &[Id]) -> Tape {
-    let uses = uses(&graph, functions);
+pub(super) fn record(mut graph: Graph, variables: usize, functions: &[Id]) -> Tape {
+    let literal = rounding::restore(&mut graph, functions);
+    let uses = uses(&graph, functions, &literal);
+    drop(literal);
     let order = schedule(&graph, &uses);
     let (calls, arguments) = graph.calls.into_iter().unzip();
     let mut recorder = Recorder {
@@ -39,7 +42,8 @@ enum Use {
     Operand,
 }
 
-fn uses(Graph { nodes, calls, .. }: &Graph, functions: &[Id]) -> Vec<Use> {
+fn uses(graph: &Graph, functions: &[Id], literal: &[Literal]) -> Vec<Use> {
+    let Graph { nodes, calls, .. } = graph;
     let mut uses = vec![Use::Never; nodes.len()];
     let note = |usage: &mut Use, is_term: bool| {
         *usage = if *usage == Use::Never && is_term {
@@ -52,9 +56,24 @@ fn uses(Graph { nodes, calls, .. }: &Graph, functions: &[Id]) -> Vec<Use> {
         note(&mut uses[function as usize], true);
     }
     for (id, node) in nodes.iter().enumerate().rev() {
-        if uses[id] != Use::Never {
-            for &operand in node.operands(calls) {
-                note(&mut uses[operand as usize], matches!(node, Node::Sum(..)));
+        match *node {
+            _ if uses[id] == Use::Never => {}
+            // A merged sum begins with its constant, goes on from the left, and multiplies factors
+            // out. Only these merges leave its rounding as it is.
+            Node::Sum([u, v], factor) if literal[id] > Literal::Nothing => {
+                let is_multiple =
+                    matches!(nodes[v as usize], Node::Sum([first, _], _) if first == graph.zero);
+                let is_constant = graph.known(v).is_some();
+                note(&mut uses[u as usize], !is_constant);
+                note(
+                    &mut uses[v as usize],
+                    is_constant || is_multiple && factor.abs() == 1.0,
+                );
+            }
+            _ => {
+                for &operand in node.operands(calls) {
+                    note(&mut uses[operand as usize], matches!(node, Node::Sum(..)));
+                }
             }
         }
     }

@@ -28,7 +28,8 @@ impl Step {
     #[inline]
     pub fn curved_pairs(self, calls: &[Call]) -> &[(usize, usize)] {
         match self {
-            Self::Unary(function) if function != Unary::Abs => &[(0, 0)],
+            Self::Unary(Unary::Abs | Unary::Ratio) => &[],
+            Self::Unary(_) => &[(0, 0)],
             Self::Binary(function) => function.curved_pairs(),
             Self::Call(call) => calls[call as usize].pairs(),
             _ => &[],
@@ -183,9 +184,9 @@ impl Tape {
                 constants: &self.constants[steps],
             };
             match step {
-                // It has no place among the curvatures.
-                Step::Unary(Unary::Abs) => {
-                    inputs.unary_derivatives(Unary::Abs, results, slopes, |_, _| {})
+                // These have no place among the curvatures.
+                Step::Unary(function @ (Unary::Abs | Unary::Ratio)) => {
+                    inputs.unary_derivatives(function, results, slopes, |_, _| {})
                 }
                 Step::Unary(Unary::Square) => {
                     inputs.unary_derivatives(Unary::Square, results, slopes, |k, second| {
