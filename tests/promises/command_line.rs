@@ -5,6 +5,9 @@ use serde_json::Value;
 use crate::program::{User, assert_near};
 
 const LINEAR: &str = "ROWS\n N o\n G r\nCOLUMNS\n x o 2 r 1\nRHS\n b r 3\nENDATA\n";
+/// Minimise x² with x ≥ 3.
+const SQUARE: &str = "g3 1 1 0\n 1 0 1 0 0\n 0 1\n 0 0\n 0 1 0\n 0 0 0 1\n 0 0 0 0 0\n 0 1\n 0 0\n \
+    0 0 0 0 0\nO0 0\no5\nv0\nn2\nb\n2 3\nG0 1\n0 0\n";
 
 #[track_caller]
 fn assert_fields(object: &Value, is_of_type: fn(&Value) -> bool, fields: &str) {
@@ -22,7 +25,7 @@ fn every_command_keeps_its_flags() {
     let method = "-m, --method --set --tol --max-iter --threads";
     let running = "-j, --jobs --time-limit --load-limit --memory-limit -q, --quiet -o, --out";
     let choosing = "--class --min-n --max-n --min-m --max-m --min-size --max-size --shard";
-    let tables = "arc-search-nlp arc-search-lp csipm sqcqp";
+    let tables = "arc-search-nlp arc-search-nlp-2019 arc-search-lp csipm sqcqp";
     let user = User::new();
     for (command, flags) in [
         (
@@ -40,6 +43,7 @@ fn every_command_keeps_its_flags() {
         ),
         ("reproduce", &[running, tables, "--problems --backend"]),
         ("completions", &["bash zsh fish elvish powershell"]),
+        ("stand-in", &["--force"]),
         ("methods", &["-h,"]),
         ("doctor", &["-h,"]),
     ] {
@@ -63,8 +67,14 @@ fn every_setting_is_taken_with_each_of_its_words() {
     let user = User::new();
     user.write("linear.mps", LINEAR);
     let other_words = |method: &str| match method {
-        "arc" => "barrier=monotone corrections=2 scaling=false second_order=false retry=false",
-        "paper-line" => "first_trial=full stopping=merit differences=coordinate centrality=false",
+        "arc" => {
+            "barrier=monotone corrections=2 scaling=false second_order=false retry=false \
+             hessian=exact hessian=quasi-newton hessian=differences memory=7 update=sr1 update=bfgs"
+        }
+        "paper-line" => {
+            "first_trial=full stopping=merit differences=coordinate centrality=false \
+             boundary=halving slack_start=plain"
+        }
         "lp-arc" => {
             "presolve=none presolve=1,3,5,7,9 start=lustig start=smaller step_factor=paper \
              correctors=0 stopping=paper system=normal system=augmented"
@@ -100,6 +110,28 @@ fn a_result_keeps_its_fields() {
     assert_fields(&result, Value::is_f64, figures);
     // Hock and Schittkowski's value.
     assert_near(&result["objective"], 17.0140173, 1e-6);
+}
+
+#[test]
+fn a_result_keeps_its_evidence_and_hints() {
+    let user = User::new();
+    let ending = |model: &str| -> Value {
+        user.write("model.mps", model);
+        serde_json::from_str(&user.ends(1, "model.mps --json")).unwrap()
+    };
+    let unbounded = ending(&LINEAR.replace("o 2", "o -2"));
+    assert_fields(&unbounded, Value::is_array, "ray hints");
+    assert_fields(&unbounded, Value::is_null, "certificate");
+    let infeasible = ending(&LINEAR.replace("r 1", "r -1"));
+    assert_fields(&infeasible, Value::is_array, "certificate hints");
+    assert_fields(&infeasible, Value::is_null, "ray");
+    assert!(infeasible["hints"][0].is_string());
+    assert_eq!(user.json("HS71 --json")["hessian"], "exact");
+    user.write(
+        "model.mps",
+        LINEAR.replace("ENDATA", "QUADOBJ\n x x 2\nENDATA"),
+    );
+    assert_eq!(user.json("model.mps --method qp --json")["method"], "qp");
 }
 
 #[test]
@@ -152,11 +184,8 @@ fn exit_codes_keep_their_meaning() {
 
 #[test]
 fn the_solver_protocol_keeps_its_keywords_and_codes() {
-    // Minimise x² with x ≥ 3.
-    let model = "g3 1 1 0\n 1 0 1 0 0\n 0 1\n 0 0\n 0 1 0\n 0 0 0 1\n 0 0 0 0 0\n 0 1\n 0 0\n \
-        0 0 0 0 0\nO0 0\no5\nv0\nn2\nb\n2 3\nG0 1\n0 0\n";
     let user = User::new().with("arcnlp_options", "tol=1e-7");
-    user.write("model.nl", model);
+    user.write("model.nl", SQUARE);
     let keywords = "max_iter=50 maxit=50 max_cpu_time=60 max_wall_time=60 print_level=0 outlev=0 \
         threads=1 method=line objno=1 warm_start_init_point=no wantsol=1 sb=yes mu_init=0.2 \
         mu_strategy=monotone bound_push=0.1 acceptable_tol=1e-5 nlp_scaling_method=none retry=false";
@@ -171,4 +200,34 @@ fn the_solver_protocol_keeps_its_keywords_and_codes() {
         );
         assert!(user.read("model.sol").contains(code));
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_stand_in_keeps_its_flags_and_suffixes() {
+    let user = User::new().with("ipopt_options", "linear_solver=ma27");
+    user.write("model.nl", SQUARE);
+    user.run("stand-in bin");
+    user.run("stand-in bin --force");
+    let ipopt = |words: &str| {
+        let mut program = user.program(user.path("bin/ipopt"));
+        let output = program.args(words.split(' ')).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    };
+    for flag in ["-v", "--version"] {
+        assert!(ipopt(flag).starts_with("Ipopt 3.14."));
+    }
+    for flag in ["-=", "--print-options"] {
+        assert!(ipopt(flag).contains("max_iter"));
+    }
+    assert!(ipopt("-e -s model").contains("EXIT: Optimal Solution Found."));
+    ipopt("-oother.sol -ifunctions.so -- model.nl arcnlp.method=line arcnlp.threads=1");
+    for file in ["model.sol", "other.sol"] {
+        let text = user.read(file);
+        assert!(text.contains("ipopt_zU_out\n") && text.contains("ipopt_zL_out\n0 "));
+    }
+    user.run("model -AMPL");
+    assert!(user.read("model.sol").contains("arcnlp_z_out\n0 "));
+    user.run("model.nl -p relax=true,objno=1,functions=functions.so");
 }

@@ -1,4 +1,4 @@
-//! A client that names every public item of the crate, with its type.
+//! A client that names every public item of release ae46df1, with its type.
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
@@ -11,7 +11,7 @@ use arcnlp::{Solution, Status, StepKind, load, solve, solve_observed};
 
 /// Minimise x² + y² with x + y ≥ 2 and x ≥ 1.5, through the required methods alone. At (1.5, 0.5)
 /// the gradient (3, 1) is balanced by y = −1 and z = (2, 0).
-struct Required;
+pub struct Required;
 
 impl Problem for Required {
     fn variable_count(&self) -> usize {
@@ -54,8 +54,8 @@ impl Problem for Required {
 }
 
 /// Maximise 3x with `lower` ≤ x and the row x ≤ 2, through the provided methods too.
-struct Provided {
-    lower: f64,
+pub struct Provided {
+    pub lower: f64,
 }
 
 impl Problem for Provided {
@@ -106,7 +106,7 @@ impl Problem for Provided {
 }
 
 #[track_caller]
-fn assert_near(values: &[f64], expected: &[f64]) {
+pub fn assert_near(values: &[f64], expected: &[f64]) {
     assert_eq!(values.len(), expected.len());
     let is_near = |(value, expected): (&f64, &f64)| (value - expected).abs() < 1e-6;
     assert!(values.iter().zip(expected).all(is_near), "{values:?}");

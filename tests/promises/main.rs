@@ -1,5 +1,6 @@
-//! What release ae46df1 promised. A program written against it keeps working, and what it stored
-//! still opens. These tests only ever grow: one that has to change is a broken promise.
+//! What releases ae46df1 and c69951e promised. A program written against one keeps working, and
+//! what it stored still opens. These tests only ever grow: one that has to change is a broken
+//! promise. Those of the C library are in `arcnlp-ipopt/tests/promises`.
 
 #[cfg(feature = "cli")]
 mod command_line;
@@ -7,6 +8,7 @@ mod command_line;
 mod common;
 mod cutest_library;
 mod library;
+mod library_c69951e;
 #[cfg(feature = "cli")]
 #[path = "../program/mod.rs"]
 mod program;
