@@ -4,9 +4,8 @@
 mod common;
 
 use arcnlp::{Backend, Error, LoadOptions, Method, Options, Problem, Solution, Status};
+use common::outcomes::Outcomes;
 
-/// Of the problems with n + m ≤ 200 that the native reader loads. Raise it when more are solved.
-const LEAST_SOLVED: usize = 735;
 const TOLERANCE: f64 = 1e-8;
 
 /// Bounds and first derivatives, from the problem and not from the solver.
@@ -155,7 +154,7 @@ fn the_small_problems_are_solved_and_each_optimum_is_confirmed() {
     let mut options = Options::default();
     options.method = Method::Arc;
     options.time_limit = Some(std::time::Duration::from_secs(10));
-    let (mut tried, mut solved, mut confirmed, mut wrong) = (0, 0, 0, Vec::new());
+    let (mut outcomes, mut wrong) = (Outcomes::default(), Vec::new());
     for row in common::read_table(&folder.join("reference/cutest-values.csv")) {
         let [n, m] = ["n", "m"].map(|size| row[size].parse::<usize>().unwrap());
         if n + m > 200 {
@@ -167,19 +166,13 @@ fn the_small_problems_are_solved_and_each_optimum_is_confirmed() {
             loaded => loaded.unwrap(),
         };
         let solution = arcnlp::solve(&mut model, &options).unwrap();
-        tried += 1;
-        solved += usize::from(solution.is_solved());
-        if solution.status == Status::Optimal {
-            match failed_condition(&mut model, &solution) {
-                Some(condition) => wrong.push(format!("{}: {condition}", row["problem"])),
-                None => confirmed += 1,
-            }
+        outcomes.record(&row["problem"], solution.is_solved(), solution.status);
+        if solution.status == Status::Optimal
+            && let Some(condition) = failed_condition(&mut model, &solution)
+        {
+            wrong.push(format!("{}: {condition}", row["problem"]));
         }
     }
-    eprintln!("{tried} tried, {solved} solved, {confirmed} optima confirmed");
+    outcomes.assert_none_lost("arc-cutest");
     assert!(wrong.is_empty(), "{wrong:#?}");
-    assert!(
-        solved >= LEAST_SOLVED,
-        "only {solved} of {tried} are solved"
-    );
 }

@@ -166,7 +166,6 @@ fn the_observer_and_the_limits_stop_a_run() {
     assert_eq!((late.status, late.iterations), (Status::TimeLimit, 0));
 }
 
-/// A problem that needs external Fortran counts as a failure here.
 #[test]
 fn the_published_table_is_solved_in_about_as_many_iterations() {
     let Some(data) = common::test_data() else {
@@ -175,23 +174,24 @@ fn the_published_table_is_solved_in_about_as_many_iterations() {
     let table = common::read_table(&common::repository("problems/published/csipm.csv"));
     let mut options = options(true);
     options.max_iterations = 250;
-    let (mut iterations, mut same) = (Vec::new(), 0);
+    let mut iterations = Vec::new();
+    let [mut solved, mut same] = <[common::outcomes::Outcomes; 2]>::default();
     for row in table.iter().filter(|row| row["negative_curvature"] == "on") {
         let path = data.join(format!("problems/cutest/{}.SIF", row["problem"]));
+        // A few need external Fortran.
         let Ok(mut problem) = model(path.to_str().unwrap(), &[]) else {
             continue;
         };
         let solution = solve(&mut problem, &options).unwrap();
-        if solution.is_solved() {
-            iterations.push(solution.iterations);
-            let agrees = |f: f64| (solution.objective - f).abs() <= 1e-4 * f.abs().max(1.0);
-            same += usize::from(row["objective"].parse().is_ok_and(agrees));
-        }
+        let agrees = |f: f64| (solution.objective - f).abs() <= 1e-4 * f.abs().max(1.0);
+        let is_same = solution.is_solved() && row["objective"].parse().is_ok_and(agrees);
+        solved.record(&row["problem"], solution.is_solved(), solution.status);
+        same.record(&row["problem"], is_same, solution.status);
+        iterations.extend(solution.is_solved().then_some(solution.iterations));
     }
+    solved.assert_none_lost("csipm-solved");
+    same.assert_none_lost("csipm-published-objective");
     iterations.sort_unstable();
-    let (solved, median) = (iterations.len(), iterations[iterations.len() / 2]);
-    assert!(
-        solved >= 135 && same >= 122 && median <= 15,
-        "{solved} {same} {median}"
-    );
+    let median = iterations[iterations.len() / 2];
+    assert!(median <= 15, "{median}");
 }

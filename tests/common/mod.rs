@@ -1,6 +1,7 @@
 //! What the integration tests share.
 #![allow(dead_code)] // Each test program uses a part.
 
+pub mod outcomes;
 pub mod reference_values;
 
 use std::collections::HashMap;
@@ -8,20 +9,34 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// The folder that holds the public collections (`problems/`) and their reference values
-/// (`reference/`). Without it, says that the test is skipped.
+/// (`reference/`). If none is named, the test is skipped. If it lacks the data, the test fails.
 pub fn test_data() -> Option<PathBuf> {
     let folder = std::env::var_os("ARCNLP_TEST_DATA").map(PathBuf::from);
-    if folder.is_none() {
-        skip("set ARCNLP_TEST_DATA to a folder with problems/ and reference/");
+    match &folder {
+        Some(folder) => assert!(
+            folder.join("problems").is_dir() && folder.join("reference").is_dir(),
+            "ARCNLP_TEST_DATA is {}, which lacks problems/ or reference/",
+            folder.display()
+        ),
+        None => skip("set ARCNLP_TEST_DATA to a folder with problems/ and reference/"),
     }
     folder
 }
 
-/// Says why a test is skipped. The test runner would hide what `eprintln!` prints.
+/// Says why a test is skipped.
 pub fn skip(remedy: &str) {
     let thread = std::thread::current();
-    let line = format!("skipped {}: {remedy}\n", thread.name().unwrap_or_default());
-    std::io::stderr().write_all(line.as_bytes()).unwrap();
+    say(&format!(
+        "skipped {}: {remedy}",
+        thread.name().unwrap_or_default()
+    ));
+}
+
+/// The test runner would hide what `eprintln!` prints.
+fn say(line: &str) {
+    std::io::stderr()
+        .write_all(format!("{line}\n").as_bytes())
+        .unwrap();
 }
 
 /// A path inside this repository.
