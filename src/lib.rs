@@ -30,6 +30,7 @@ mod solve;
 mod source;
 #[cfg(feature = "cli")]
 mod study;
+mod verdict;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -42,5 +43,8 @@ pub use problem::derivatives::{
     CheckOptions, DerivativeEntry, DerivativeReport, DerivativeVerdict, HessianMode,
     check_derivatives,
 };
-pub use solve::{Hint, Method, Options, Solution, Solver, TimeSplit, solve, solve_observed};
+pub use solve::{
+    Answer, Hint, Measure, Method, Options, Solution, Solver, TimeSplit, Verification, solve,
+    solve_observed, verify,
+};
 pub use source::{Backend, LoadOptions, Model, load};

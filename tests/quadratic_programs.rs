@@ -235,13 +235,11 @@ fn no_choice_of_units_gets_a_false_optimum_from_qp() {
 }
 
 #[test]
-fn arc_takes_over_what_has_no_optimum_or_is_not_convex() {
+fn qp_proves_that_there_is_no_optimum_and_arc_takes_over_what_is_not_convex() {
     let ending = |change: fn(&mut Program)| {
         let mut program = example();
         change(&mut program);
-        let found = by_default(&mut program);
-        assert_eq!(found.method, Method::Arc);
-        found
+        by_default(&mut program)
     };
     let infeasible = ending(|program| program.sides[0].1 = 0.4);
     assert!(infeasible.status == Status::Infeasible && infeasible.certificate.is_some());
@@ -255,6 +253,10 @@ fn arc_takes_over_what_has_no_optimum_or_is_not_convex() {
         (program.bounds, program.a, program.sides) = (vec![(-1.0, 1.0); 3], vec![], vec![]);
     });
     assert!(agrees(saddle.objective, -1.2), "{saddle:?}");
+    assert_eq!(
+        [infeasible, unbounded, saddle].map(|end| end.method),
+        [Method::Qp, Method::Qp, Method::Arc]
+    );
 }
 
 #[test]

@@ -19,7 +19,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use arcnlp::{
-    Backend, LoadOptions, Method, Model, Options, Problem, Solution, Solver, Status, solve,
+    Answer, Backend, LoadOptions, Method, Model, Options, Problem, Solution, Solver, Status, solve,
+    verify,
 };
 use posynomial::{FREE, Powers, function};
 
@@ -69,26 +70,31 @@ fn every_case_gives_its_listed_result() {
     let cases = common::read_table(&common::repository("tests/cases/cases.csv"));
     assert!(cases.len() >= 40);
     for row in cases {
-        let solution = solve(&mut case(&row["file"]), &Options::default()).unwrap();
-        let is_any = row["status"] == "any";
-        assert!(
-            is_any || solution.status.name() == row["status"],
-            "{row:?} {solution:?}"
-        );
-        assert!(
-            solution.is_solved() || row["status"] != "optimal",
-            "{row:?} {solution:?}"
-        );
+        let (mut model, mut options) = (case(&row["file"]), Options::default());
+        match row["options"].split_once(' ') {
+            Some(("--tol", tolerance)) => options.tolerance = tolerance.parse().unwrap(),
+            other => assert_eq!(other, None),
+        }
+        let solution = solve(&mut model, &options).unwrap();
+        let (wanted, status) = (row["status"].as_str(), solution.status.name());
+        let is_right = match wanted.strip_prefix("not ") {
+            Some(wrong) => status != wrong,
+            None => {
+                wanted == "any" || wanted == status || (wanted == "solved" && solution.is_solved())
+            }
+        };
+        assert!(is_right, "{row:?} {solution:?}");
         if let Ok(objective) = row["objective"].parse::<f64>() {
-            let allowed = if is_any {
-                1e-3
-            } else {
-                1e-6 * objective.abs().max(1.0)
-            };
+            let usual = if wanted == "any" { 1e-3 } else { 1e-6 };
+            let allowed = row["tolerance"].parse().unwrap_or(usual) * objective.abs().max(1.0);
             assert!(
                 (solution.objective - objective).abs() <= allowed,
                 "{row:?} {solution:?}"
             );
+        }
+        if ["optimal", "acceptable", "infeasible", "unbounded"].contains(&status) {
+            let verification = verify(&mut model, &Answer::from(&solution), &options).unwrap();
+            assert!(verification.holds, "{row:?} {verification:?}");
         }
     }
 }
@@ -153,10 +159,11 @@ fn an_infeasible_quadratic_program_comes_with_farkas_proof() {
 }
 
 #[test]
-fn a_moved_start_and_a_kink_are_reported() {
+fn a_moved_start_a_kink_and_a_runaway_are_reported() {
     for (file, words) in [
         ("divide_by_unset_speed.nl", "began nearby"),
         ("distance_to_point.nl", "kink"),
+        ("growth_like_a_log.nl", "ran off"),
     ] {
         let solution = by_arc(&mut case(file));
         assert!(solution.message.unwrap().contains(words), "{file}");

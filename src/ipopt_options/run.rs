@@ -49,7 +49,6 @@ impl IpoptOptions {
         } else {
             solver.solve(&mut view, &options)
         }?;
-        self.enforce_limits(&mut solution);
         log.end(&mut solution);
         Ok(solution)
     }

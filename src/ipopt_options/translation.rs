@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use super::{IpoptOptions, OWN_PREFIX};
 use crate::error::{Error, Result};
-use crate::method::Status;
-use crate::numbers::scientific;
-use crate::solve::{Options, Solution};
+use crate::solve::Options;
 
 /// Ipopt allows wider ranges than these settings do.
 const PUSHES: (f64, f64) = (1e-16, 0.5);
@@ -49,6 +47,10 @@ impl IpoptOptions {
         let tolerance = self.number("tol").unwrap_or(options.tolerance);
         let limit = self.least(&["dual_inf_tol", "compl_inf_tol"]);
         options.tolerance = tolerance.min(limit.unwrap_or(f64::MAX));
+        let limits =
+            |names: [&str; 2]| names.map(|name| self.number(name).unwrap_or(f64::INFINITY));
+        options.dual_residual_limits = limits(["dual_inf_tol", "acceptable_dual_inf_tol"]);
+        options.complementarity_limits = limits(["compl_inf_tol", "acceptable_compl_inf_tol"]);
         // One limit serves both kinds of ending.
         let violation = self.number("constr_viol_tol");
         let acceptable = self.number("acceptable_constr_viol_tol");
@@ -95,33 +97,6 @@ impl IpoptOptions {
         self.values.iter().try_for_each(|(name, value)| {
             (name.strip_prefix(OWN_PREFIX)).map_or(Ok(()), |key| set_own(options, key, value))
         })
-    }
-
-    /// The methods test scaled residuals, and these options limit them in the user's units. An
-    /// ending that misses one is given the next lower status.
-    pub(super) fn enforce_limits(&self, solution: &mut Solution) {
-        let residuals = [solution.dual_infeasibility, solution.complementarity];
-        for (status, names, lower) in [
-            (
-                Status::Optimal,
-                ["dual_inf_tol", "compl_inf_tol"],
-                Status::Acceptable,
-            ),
-            (
-                Status::Acceptable,
-                ["acceptable_dual_inf_tol", "acceptable_compl_inf_tol"],
-                Status::NumericalFailure,
-            ),
-        ] {
-            let is_missed = |&(name, residual): &(&str, f64)| {
-                self.number(name).is_some_and(|limit| residual > limit)
-            };
-            let missed = names.into_iter().zip(residuals).find(is_missed);
-            if let Some((name, residual)) = missed.filter(|_| solution.status == status) {
-                solution.status = lower;
-                solution.message = Some(format!("{} is above {name}", scientific(residual, 1)));
-            }
-        }
     }
 
     fn least(&self, names: &[&str]) -> Option<f64> {

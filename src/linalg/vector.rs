@@ -84,3 +84,34 @@ pub(crate) fn power_of_two(size: f64) -> f64 {
     let raised = size.clamp(1.0 / RANGE, RANGE) * std::f64::consts::SQRT_2;
     f64::from_bits(raised.to_bits() & EXPONENT)
 }
+
+/// An entry of a vector that is repeatable and has none of a problem's symmetries: a multiple of the
+/// golden ratio, modulo 1 and off centre.
+pub(crate) fn irregular(index: usize) -> f64 {
+    const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+    const OFF_CENTRE: f64 = 0.45;
+    ((index + 1) as f64 * GOLDEN_RATIO).fract() - OFF_CENTRE
+}
+
+/// A sum, with the sum of its terms' magnitudes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sum {
+    pub value: f64,
+    pub terms: f64,
+}
+
+impl Sum {
+    pub fn add(&mut self, term: f64) {
+        self.value += term;
+        self.terms += term.abs();
+    }
+
+    /// |value| / terms: 0 if they cancel or there are none, and infinite for NaN.
+    pub fn share_left(&self) -> f64 {
+        match self.value.abs() / self.terms {
+            _ if self.value == 0.0 => 0.0,
+            share if share.is_nan() => f64::INFINITY,
+            share => share,
+        }
+    }
+}

@@ -3,20 +3,29 @@
 use std::any::Any;
 
 use super::monitor::Monitor;
-use super::outcome::Outcome;
+use super::outcome::{Ending, Outcome};
+use super::record::Record;
+use super::request::Request;
 use super::settings::{MethodSettings, SettingHelp};
 use crate::error::Result;
 use crate::problem::{Problem, Structure};
-use crate::solve::Options;
 
-type RunAfresh = fn(&mut dyn Problem, &Structure, &Options, &mut Monitor<'_>) -> Result<Outcome>;
-type RunWithMemory =
-    fn(&mut dyn Problem, &Structure, &Options, &mut Monitor<'_>, &mut Memory) -> Result<Outcome>;
+type RunWithOwnTest =
+    fn(&mut dyn Problem, &Structure, &Request<'_>, &mut Monitor<'_>) -> Result<Outcome>;
+type RunJudged = fn(
+    &mut dyn Problem,
+    &Request<'_>,
+    &mut Monitor<'_>,
+    &mut Memory,
+    &mut Record<'_>,
+) -> Result<Ending>;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Run {
-    Afresh(RunAfresh),
-    WithMemory(RunWithMemory),
+    /// A paper's method or a peer, which gives its own status.
+    WithOwnTest(RunWithOwnTest),
+    /// One that leaves its candidates in the record, and only says why it stopped.
+    Judged(RunJudged),
 }
 
 pub(crate) struct Entry {
@@ -30,22 +39,22 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    /// A method with typed settings and nothing to prepare.
+    /// A method with typed settings, nothing to prepare, and its own stopping test.
     pub const fn new<S: MethodSettings>(
         name: &'static str,
         summary: &'static str,
-        run: RunAfresh,
+        run: RunWithOwnTest,
     ) -> Self {
-        Self::of::<S>(name, summary, Run::Afresh(run))
+        Self::of::<S>(name, summary, Run::WithOwnTest(run))
     }
 
-    /// The same, for one that keeps its work space between solves.
-    pub const fn with_memory<S: MethodSettings>(
+    /// The same, for one that the judge stops.
+    pub const fn judged<S: MethodSettings>(
         name: &'static str,
         summary: &'static str,
-        run: RunWithMemory,
+        run: RunJudged,
     ) -> Self {
-        Self::of::<S>(name, summary, Run::WithMemory(run))
+        Self::of::<S>(name, summary, Run::Judged(run))
     }
 
     const fn of<S: MethodSettings>(name: &'static str, summary: &'static str, run: Run) -> Self {
@@ -60,17 +69,19 @@ impl Entry {
     }
 }
 
-/// What a method keeps from one solve to the next. It is emptied when sizes or patterns change.
+/// What the methods keep from one solve to the next, each under a type of its own. It is emptied
+/// when sizes or patterns change.
 #[derive(Default)]
-pub(crate) struct Memory(Option<Box<dyn Any + Send>>);
+pub(crate) struct Memory(Vec<Box<dyn Any + Send>>);
 
 impl Memory {
-    /// What was kept, if it has this type.
     pub fn take<T: Any>(&mut self) -> Option<T> {
-        self.0.take()?.downcast().ok().map(|kept| *kept)
+        let place = self.0.iter().position(|kept| kept.is::<T>())?;
+        self.0.swap_remove(place).downcast().ok().map(|kept| *kept)
     }
 
+    /// Call after [`take`](Self::take).
     pub fn keep(&mut self, value: impl Any + Send) {
-        self.0 = Some(Box::new(value));
+        self.0.push(Box::new(value));
     }
 }

@@ -1,6 +1,5 @@
 //! The algorithms, one folder each, and what they share.
 
-mod criteria;
 pub(crate) mod entry;
 pub(crate) mod filter;
 pub(crate) mod ipopt;
@@ -8,8 +7,12 @@ pub(crate) mod lp;
 pub(crate) mod monitor;
 mod observer;
 pub(crate) mod outcome;
+mod patience;
+mod proposal;
 pub(crate) mod published;
 pub(crate) mod qp;
+pub(crate) mod record;
+pub(crate) mod request;
 pub(crate) mod settings;
 mod start;
 mod status;

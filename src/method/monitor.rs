@@ -5,13 +5,14 @@ use std::time::{Duration, Instant};
 
 use super::{Iteration, Observer, Status};
 use crate::linalg::Alarm;
-use crate::solve::Options;
 
 pub(crate) struct Monitor<'a> {
     observer: Option<&'a mut dyn Observer>,
-    max_iterations: usize,
+    pub max_iterations: usize,
     /// The steps of a method that has handed over. They count in reports and toward the limit.
     pub earlier_steps: usize,
+    /// The number of the last report.
+    reported: Option<usize>,
     pub alarm: Alarm,
     started: Instant,
     /// −1 when the method sees a maximisation negated.
@@ -21,28 +22,30 @@ pub(crate) struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     pub fn new(
         observer: Option<&'a mut dyn Observer>,
-        options: &Options,
+        max_iterations: usize,
+        alarm: Alarm,
         objective_sign: f64,
     ) -> Self {
-        let started = Instant::now();
         Self {
             observer,
-            max_iterations: options.max_iterations,
+            max_iterations,
             earlier_steps: 0,
-            alarm: Alarm {
-                deadline: (options.time_limit).and_then(|limit| started.checked_add(limit)),
-                stop: options.stop.clone(),
-            },
-            started,
+            reported: None,
+            alarm,
+            started: Instant::now(),
             objective_sign,
         }
     }
 
     /// Reports an iterate, and returns the status to stop with unless that iterate has converged.
+    /// A new start is no step, so the observer hears of each number once.
     #[must_use]
     pub fn report(&mut self, mut iteration: Iteration<'_>) -> Option<Status> {
         let own_steps = iteration.number;
         iteration.number += self.earlier_steps;
+        if self.reported.replace(iteration.number) == Some(iteration.number) {
+            return self.limit(own_steps);
+        }
         iteration.objective *= self.objective_sign;
         match (self.observer.as_mut()).map(|observer| observer.iteration(&iteration)) {
             Some(ControlFlow::Break(())) => Some(Status::Interrupted),

@@ -3,9 +3,40 @@
 use super::Status;
 use crate::linalg::Work;
 use crate::problem::Structure;
-use crate::solve::Method;
 
-/// What a method hands back, for the minimisation that it was given.
+/// Why a method stopped. What its points prove is not its to say.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Stop {
+    /// The record holds a point, a certificate or a ray that further steps would not improve.
+    Done,
+    /// It can get no further, for this reason.
+    Stuck(&'static str),
+    /// A function has no value where one is needed.
+    Undefined(String),
+    /// By the monitor, with the status that it gave.
+    Limit(Status),
+    /// The LP paper's own test holds for a presolved program of these rows and columns.
+    PaperTest(usize, usize),
+}
+
+/// What a judged method hands back. Its points are in the record.
+pub(crate) struct Ending {
+    pub stop: Stop,
+    pub iterations: usize,
+    pub work: Work,
+}
+
+impl Ending {
+    pub fn at_once(stop: Stop) -> Self {
+        Self {
+            stop,
+            iterations: 0,
+            work: Work::default(),
+        }
+    }
+}
+
+/// How a run ended, for the minimisation that it was given.
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub status: Status,
@@ -23,8 +54,6 @@ pub(crate) struct Outcome {
     pub presolved: Option<(usize, usize)>,
     /// The length of a last direction that was not taken, if the stopping test speaks of that.
     pub last_direction: Option<f64>,
-    /// The method that took over from the one that was called, if any.
-    pub successor: Option<Method>,
 }
 
 /// A failure without a point, from which a method takes the fields that it has no use for.
@@ -42,7 +71,6 @@ impl Default for Outcome {
             certificate: None,
             presolved: None,
             last_direction: None,
-            successor: None,
         }
     }
 }
@@ -50,11 +78,10 @@ impl Default for Outcome {
 impl Outcome {
     /// An ending before the first step.
     pub fn at_start(data: &Structure, status: Status, message: String) -> Self {
-        let inside = |i: usize| data.start[i].max(data.x_lower[i]).min(data.x_upper[i]);
         Self {
             status,
             message: Some(message),
-            x: (0..data.n).map(inside).collect(),
+            x: data.start_within_bounds(),
             y: vec![0.0; data.m],
             z: vec![0.0; data.n],
             ..Self::default()

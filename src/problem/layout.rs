@@ -149,6 +149,11 @@ impl Layout {
         self.targets[row] * self.row_scales[row]
     }
 
+    /// The user's cⱼ(x), from the row's value here without its slack.
+    pub fn user_value(&self, row: usize, value: f64) -> f64 {
+        value / self.row_scales[row] + self.targets[row]
+    }
+
     /// Moves both bounds of an inequality by this much from where the user put them.
     pub fn widen(&mut self, row: usize, shift: f64) {
         self.targets[row] = shift / self.row_scales[row];

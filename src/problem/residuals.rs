@@ -11,8 +11,6 @@ pub(crate) const ROUNDING: f64 = 8.0 * f64::EPSILON;
 pub(crate) struct Residuals {
     pub objective: f64,
     pub constraint_violation: f64,
-    /// The same, with each row forgiven the rounding of its terms.
-    pub violation_beyond_rounding: f64,
     /// |∇f + Jᵀy − z|.
     pub dual_infeasibility: f64,
     /// Each multiplier times the distance to the bound that its sign points at, or the
@@ -38,24 +36,15 @@ impl Residuals {
         }
         let mut gradient = vec![0.0; data.n];
         problem.gradient(x, &mut gradient);
-        let mut terms: Vec<f64> = c.iter().map(|c| c.abs()).collect();
         for (&(j, i), value) in data.jacobian.iter().zip(&jacobian) {
             gradient[i] += value * y[j];
-            terms[j] += (value * x[i]).abs();
         }
         let variables = (0..data.n).map(|i| product(x[i], data.x_lower[i], data.x_upper[i], z[i]));
         let constraints =
             (0..data.m).map(|j| product(c[j], data.c_lower[j], data.c_upper[j], -y[j]));
         Self {
             objective,
-            constraint_violation: constraint_violation(data, x, &c, |_| 0.0),
-            violation_beyond_rounding: constraint_violation(data, x, &c, |j| {
-                if terms[j].is_finite() {
-                    ROUNDING * terms[j]
-                } else {
-                    0.0
-                }
-            }),
+            constraint_violation: constraint_violation(data, x, &c),
             dual_infeasibility: largest(gradient.iter().zip(z).map(|(g, z)| (g - z).abs())),
             complementarity: largest(variables.chain(constraints)),
         }
@@ -63,12 +52,7 @@ impl Residuals {
 }
 
 /// How far x or c(x) lies outside its bounds, at most. NaN if any of them is NaN.
-fn constraint_violation(
-    data: &Structure,
-    x: &[f64],
-    c: &[f64],
-    forgiven: impl Fn(usize) -> f64,
-) -> f64 {
+fn constraint_violation(data: &Structure, x: &[f64], c: &[f64]) -> f64 {
     let outside = |value: f64, lower: f64, upper: f64| {
         if value.is_finite() {
             (lower - value).max(value - upper)
@@ -77,8 +61,7 @@ fn constraint_violation(
         }
     };
     let variables = (0..data.n).map(|i| outside(x[i], data.x_lower[i], data.x_upper[i]));
-    let constraints =
-        (0..data.m).map(|j| outside(c[j], data.c_lower[j], data.c_upper[j]) - forgiven(j));
+    let constraints = (0..data.m).map(|j| outside(c[j], data.c_lower[j], data.c_upper[j]));
     largest(variables.chain(constraints))
 }
 

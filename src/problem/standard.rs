@@ -84,6 +84,10 @@ impl<'a> StandardForm<'a> {
         self.data.is_linear_program() || self.problem.constraint_is_linear(self.rows[row] as usize)
     }
 
+    pub fn has_nonlinear_rows(&self) -> bool {
+        (0..self.rows.len()).any(|row| !self.row_is_linear(row))
+    }
+
     /// The user's x, y and z. A fixed variable's z is what makes its row of ∇L vanish.
     pub fn user_solution(&mut self, [w, y, z]: [&[f64]; 3], room: &mut Vec<f64>) -> [Vec<f64>; 3] {
         let (data, layout) = (self.data, &mut self.layout);

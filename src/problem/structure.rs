@@ -68,31 +68,44 @@ impl Structure {
         self.hessian.is_empty()
     }
 
+    /// How far a value of a row lies outside its bounds.
+    pub fn violation(&self, row: usize, value: f64) -> f64 {
+        (self.c_lower[row] - value)
+            .max(value - self.c_upper[row])
+            .max(0.0)
+    }
+
+    /// The start, moved onto any bound that it violates.
+    pub fn start_within_bounds(&self) -> Vec<f64> {
+        let inside = |i: usize| self.start[i].max(self.x_lower[i]).min(self.x_upper[i]);
+        (0..self.n).map(inside).collect()
+    }
+
     /// Whether the problem declares linear constraints and a constant Hessian.
     pub fn is_quadratic_program(&self, problem: &dyn Problem) -> bool {
         (0..self.m).all(|row| problem.constraint_is_linear(row)) && problem.objective_is_quadratic()
     }
 
-    /// Sets z of each fixed variable to what balances its entry of ∇f + Jᵀy. `room` is overwritten.
+    /// Sets z of each fixed variable to what balances its entry of ∇f + Jᵀy. `buffer` is overwritten.
     pub fn set_fixed_multipliers(
         &self,
         problem: &mut dyn Problem,
         [x, y]: [&[f64]; 2],
         z: &mut [f64],
-        room: &mut Vec<f64>,
+        buffer: &mut Vec<f64>,
     ) {
         let is_fixed = |i: usize| self.x_lower[i] == self.x_upper[i];
         if !(0..self.n).any(is_fixed) {
             return;
         }
-        room.resize(self.n, 0.0);
-        problem.gradient(x, room);
+        buffer.resize(self.n, 0.0);
+        problem.gradient(x, buffer);
         (0..self.n)
             .filter(|&i| is_fixed(i))
-            .for_each(|i| z[i] = room[i]);
-        room.resize(self.jacobian.len(), 0.0);
-        problem.jacobian(x, room);
-        for (&(j, i), value) in self.jacobian.iter().zip(&*room) {
+            .for_each(|i| z[i] = buffer[i]);
+        buffer.resize(self.jacobian.len(), 0.0);
+        problem.jacobian(x, buffer);
+        for (&(j, i), value) in self.jacobian.iter().zip(&*buffer) {
             z[i] += if is_fixed(i) { value * y[j] } else { 0.0 };
         }
     }

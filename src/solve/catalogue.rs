@@ -3,15 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Options, approximation};
+use super::approximation;
 use crate::error::{Error, Result};
-use crate::method::entry::{Entry, Memory, Run};
-use crate::method::monitor::Monitor;
-use crate::method::outcome::Outcome;
+use crate::method::entry::Entry;
 use crate::method::published::{arc_search, csipm, sqcqp};
 use crate::method::settings::SettingHelp;
 use crate::method::{filter, ipopt, lp, qp};
-use crate::problem::{Problem, Structure};
 
 /// An algorithm. Its command-line name converts with `parse` and `to_string`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -44,7 +41,7 @@ pub enum Method {
     Nisqcqp2,
     /// The user's Ipopt, as a peer: `$IPOPT_LIBRARY`, else the one on the loader's path.
     Ipopt,
-    /// A predictor-corrector method for convex quadratic programs. What it cannot solve, it hands
+    /// A predictor-corrector method for convex quadratic programs. What it cannot settle, it hands
     /// to [`Arc`](Self::Arc).
     Qp,
 }
@@ -55,9 +52,8 @@ const AUTO: Entry = Entry {
     settings: Vec::new,
     check_settings: check_auto_settings,
     prepare: || Ok(()),
-    run: Run::WithMemory(|problem, data, options, monitor, memory| {
-        (Method::Auto.resolve(data)).run(problem, data, options, monitor, memory)
-    }),
+    // `dispatch` puts another method in its place.
+    run: filter::ARC.run,
 };
 
 /// Refuses what no method that `auto` can choose would take. The chosen one checks again.
@@ -90,7 +86,7 @@ impl Method {
         Self::Ipopt,
     ];
 
-    fn entry(self) -> &'static Entry {
+    pub(super) fn entry(self) -> &'static Entry {
         match self {
             Self::Auto => &AUTO,
             Self::Arc => &filter::ARC,
@@ -106,15 +102,6 @@ impl Method {
             Self::Nisqcqp1 => &sqcqp::NONMONOTONE_MERIT,
             Self::Nisqcqp2 => &sqcqp::NONMONOTONE_OBJECTIVE,
             Self::Ipopt => &ipopt::IPOPT,
-        }
-    }
-
-    /// The method whose settings count on this problem.
-    pub(crate) fn resolve(self, data: &Structure) -> Self {
-        match self {
-            Self::Auto if data.is_linear_program() => Self::LpArc,
-            Self::Auto => Self::Arc,
-            chosen => chosen,
         }
     }
 
@@ -146,20 +133,6 @@ impl Method {
 
     pub(crate) fn prepare(self) -> Result<()> {
         (self.entry().prepare)()
-    }
-
-    pub(crate) fn run(
-        self,
-        problem: &mut dyn Problem,
-        data: &Structure,
-        options: &Options,
-        monitor: &mut Monitor<'_>,
-        memory: &mut Memory,
-    ) -> Result<Outcome> {
-        match self.entry().run {
-            Run::Afresh(run) => run(problem, data, options, monitor),
-            Run::WithMemory(run) => run(problem, data, options, monitor, memory),
-        }
     }
 }
 

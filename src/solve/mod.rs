@@ -2,17 +2,20 @@
 
 mod approximation;
 mod catalogue;
+mod dispatch;
 mod hints;
+mod kink;
 mod metered;
-pub(crate) mod options;
+mod options;
 mod solution;
 mod solver;
+mod verification;
 
 pub use catalogue::Method;
 pub use hints::Hint;
 pub use options::Options;
-pub(crate) use solution::SOLVED_VIOLATION;
 pub use solution::{Solution, TimeSplit};
 pub use solver::{Solver, solve, solve_observed};
+pub use verification::{Answer, Measure, Verification, verify};
 
 use crate::method::{Observer, Status};

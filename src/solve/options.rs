@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::{Method, SOLVED_VIOLATION, Solution, approximation};
+use super::{Method, Solution, approximation};
 use crate::error::{Error, Result};
-use crate::linalg::vector::all_finite;
+use crate::linalg::Alarm;
+use crate::method::request::{Request, WarmStart};
+use crate::verdict::{Tolerances, USUAL_VIOLATION};
 
 /// What the caller chooses about a solve. Start from `Options::default()` and assign fields.
 #[derive(Clone, Debug)]
@@ -15,7 +17,7 @@ use crate::linalg::vector::all_finite;
 pub struct Options {
     /// The algorithm. Default: [`Method::Auto`].
     pub method: Method,
-    /// The tolerance of the method's stopping test. Default: 1e-8.
+    /// The tolerance τ of the verdict, or of a paper's or a peer's own test. Default: 1e-8.
     pub tolerance: f64,
     /// The most steps to take. Default: 3,000.
     pub max_iterations: usize,
@@ -26,7 +28,7 @@ pub struct Options {
     pub stop: Option<Arc<AtomicBool>>,
     /// Threads for large factorisations. Default: 1.
     pub threads: usize,
-    /// The largest violation, in the problem's own units, at which `arc` and `line` may stop. A row
+    /// The largest violation, in the problem's own units, of a point that counts as feasible. A row
     /// is also allowed the rounding of its own terms. Default: 1e-4.
     pub constraint_tolerance: f64,
     /// Whether `arc` and `line` use the factors that [`Problem`](crate::Problem)'s `*_scaling`
@@ -36,54 +38,27 @@ pub struct Options {
     /// Settings that count only if the method that is chosen has them.
     pub(crate) preferences: Vec<(String, String)>,
     pub(crate) warm_start: Option<WarmStart>,
-}
-
-/// A primal-dual point to start from, with the signs of a [`Solution`].
-#[derive(Clone, Debug)]
-pub(crate) struct WarmStart {
-    pub x: Option<Vec<f64>>,
-    pub y: Option<Vec<f64>>,
-    pub z: Option<Vec<f64>>,
-}
-
-impl WarmStart {
-    /// With x alone, a start is just another guess.
-    pub fn has_multipliers(&self) -> bool {
-        self.y.is_some() || self.z.is_some()
-    }
-
-    pub fn check(&self, n: usize, m: usize) -> Result<()> {
-        for (name, part, size) in [("x", &self.x, n), ("y", &self.y, m), ("z", &self.z, n)] {
-            let fault = match part {
-                Some(part) if part.len() != size => {
-                    format!(
-                        "has {} entries in {name}, but n = {n} and m = {m}",
-                        part.len()
-                    )
-                }
-                Some(part) if !all_finite(part) => format!("holds NaN or infinity in {name}"),
-                _ => continue,
-            };
-            return Err(Error::InvalidOption(format!("the warm start {fault}")));
-        }
-        Ok(())
-    }
+    /// Limits in the problem's own units, for `optimal` and for `acceptable`.
+    pub(crate) dual_residual_limits: [f64; 2],
+    pub(crate) complementarity_limits: [f64; 2],
 }
 
 impl Default for Options {
     fn default() -> Self {
         Self {
             method: Method::Auto,
-            tolerance: 1e-8,
+            tolerance: Request::TOLERANCE,
             max_iterations: 3000,
             time_limit: None,
             stop: None,
             threads: 1,
-            constraint_tolerance: SOLVED_VIOLATION,
+            constraint_tolerance: USUAL_VIOLATION,
             user_scaling: true,
             settings: Vec::new(),
             preferences: Vec::new(),
             warm_start: None,
+            dual_residual_limits: [f64::INFINITY; 2],
+            complementarity_limits: [f64::INFINITY; 2],
         }
     }
 }
@@ -143,6 +118,42 @@ impl Options {
         settings.retain(is_own);
         options.settings = settings;
         Cow::Owned(options)
+    }
+
+    pub(super) fn request(&self) -> Request<'_> {
+        Request {
+            tolerance: self.tolerance,
+            threads: self.threads,
+            user_scaling: self.user_scaling,
+            settings: &self.settings,
+            warm_start: self.warm_start.as_ref(),
+        }
+    }
+
+    pub(super) fn tolerances(&self) -> Tolerances {
+        let mut tolerances = Tolerances::new(
+            self.tolerance,
+            Tolerances::ACCEPTABLE,
+            self.constraint_tolerance,
+        );
+        for (level, limits) in [&mut tolerances.optimal, &mut tolerances.acceptable]
+            .into_iter()
+            .enumerate()
+        {
+            limits.dual_residual = self.dual_residual_limits[level];
+            limits.complementarity = self.complementarity_limits[level];
+        }
+        tolerances
+    }
+
+    /// Its time runs from now.
+    pub(super) fn alarm(&self) -> Alarm {
+        Alarm {
+            deadline: self
+                .time_limit
+                .and_then(|limit| Instant::now().checked_add(limit)),
+            stop: self.stop.clone(),
+        }
     }
 
     /// Checks all that can be checked without a problem.

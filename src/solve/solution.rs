@@ -3,9 +3,6 @@
 use super::{Method, Status};
 use crate::problem::derivatives::HessianMode;
 
-/// A converged run counts as solved only up to this violation, whatever the method.
-pub(crate) const SOLVED_VIOLATION: f64 = 1e-4;
-
 /// The last point of a solve, and what it cost.
 ///
 /// The residuals are max norms in the problem's own units, recomputed from `x`, `y` and `z`.
@@ -47,7 +44,8 @@ pub struct Solution {
     /// Wall-clock time of the solve, analysis of the matrix included.
     pub seconds: f64,
     /// With [`Status::Unbounded`], a direction in which the objective keeps improving from the
-    /// feasible `x`. It has n entries. `None` if the method gives no such evidence.
+    /// feasible `x`. It has n entries, of which the largest is 1. Where the feasible set bends,
+    /// it is the whole chord from `x` to a feasible point beyond 1e20. `None` if the method gives no such evidence.
     pub ray: Option<Vec<f64>>,
     /// With [`Status::Infeasible`], a weight wⱼ for each constraint: positive where its upper bound
     /// is in the way and negative for its lower bound, in a maximisation too. With bⱼ that bound,
@@ -60,16 +58,14 @@ pub struct Solution {
     pub split: TimeSplit,
     /// A trial point near the end of the run at which f or c was not finite.
     pub(crate) undefined_at: Option<Vec<f64>>,
-    pub(crate) violation_beyond_rounding: f64,
     pub(crate) presolved: Option<(usize, usize)>,
     pub(crate) last_direction: Option<f64>,
 }
 
 impl Solution {
-    /// Whether the status is optimal or acceptable, with a violation of at most 1e-4. A row is also
-    /// allowed the rounding error of its own terms, which passes that once they reach 1e11.
+    /// Whether the status is optimal or acceptable.
     pub fn is_solved(&self) -> bool {
-        self.status.is_converged() && self.violation_beyond_rounding <= SOLVED_VIOLATION
+        self.status.is_converged()
     }
 }
 

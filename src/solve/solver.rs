@@ -6,7 +6,7 @@ use std::fmt;
 
 use super::metered::{Evaluations, Metered};
 use super::solution::TimeSplit;
-use super::{Method, Observer, Options, Solution, Status, approximation};
+use super::{Method, Observer, Options, Solution, approximation, dispatch};
 use crate::error::Result;
 use crate::method::entry::Memory;
 use crate::method::monitor::Monitor;
@@ -105,7 +105,7 @@ impl Solver {
         let evaluations = Cell::default();
         let mut metered = Metered::new(problem, &evaluations);
         let sign = metered.sign;
-        let mut monitor = Monitor::new(observer, options, sign);
+        let mut monitor = Monitor::new(observer, options.max_iterations, options.alarm(), sign);
         // What was kept goes if the patterns change, and also if a callback panics or errs.
         let (data, mut memory) = (&mut self.data, std::mem::take(&mut self.memory));
         let demand = approximation::demand(&metered, options)?;
@@ -120,15 +120,8 @@ impl Solver {
         let method = options.method.resolve(data);
         let options = approximation::allow_for_noise(options, &problem);
         let options = Options::for_method(options, method);
-        let method = if method == Method::Arc && suits_qp(&problem, data, &options) {
-            Method::Qp
-        } else {
-            method
-        };
-        let outcome = match data.crossed_bounds(&problem) {
-            Some(message) => Outcome::at_start(data, Status::Infeasible, message),
-            None => method.run(&mut problem, data, &options, &mut monitor, &mut memory)?,
-        };
+        let (method, outcome) =
+            dispatch::run(&mut problem, data, &options, &mut monitor, &mut memory)?;
         let cost = (evaluations.get(), monitor.elapsed().as_secs_f64());
         self.memory = Some(memory)
             .filter(|_| !self.is_for_one_use)
@@ -145,14 +138,6 @@ impl fmt::Debug for Solver {
     }
 }
 
-/// Whether `auto` tries `qp` before `arc`. Only `arc` can honour its settings and a warm start.
-fn suits_qp(problem: &dyn Problem, data: &Structure, options: &Options) -> bool {
-    options.method == Method::Auto
-        && options.settings.is_empty()
-        && options.warm_start.is_none()
-        && data.is_quadratic_program(problem)
-}
-
 /// The residuals come from the returned point alone, so that no method marks its own work.
 fn measure(
     problem: &mut Completed<'_>,
@@ -166,13 +151,12 @@ fn measure(
     Solution {
         status: outcome.status,
         message: approximation::explain(outcome.message, problem),
-        method: outcome.successor.unwrap_or(method),
+        method,
         objective: sign * residuals.objective,
         x: outcome.x,
         y: signed(outcome.y, sign),
         z: signed(outcome.z, sign),
         constraint_violation: residuals.constraint_violation,
-        violation_beyond_rounding: residuals.violation_beyond_rounding,
         dual_infeasibility: residuals.dual_infeasibility,
         complementarity: residuals.complementarity,
         iterations: outcome.iterations,

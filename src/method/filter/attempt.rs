@@ -1,23 +1,26 @@
 //! The parts that one attempt works with, and how it begins or begins anew.
 
 use super::barrier::{BarrierRule, Schedule};
-use super::ending::Ending;
+use super::candidate::show_point;
+use super::damped_newton::DampedNewton;
+use super::divergence::Divergence;
 use super::iterate::{Iterate, LastStep, Step};
 use super::kkt::{InertiaCorrection, Kkt};
 use super::parts::Parts;
+use super::progress::{Progress, Searches};
 use super::restoration::Restoration;
 use super::safeguards::Safeguards;
 use super::search::Search;
 use super::settings::{BarrierChoice, Settings};
 use super::start::{self, Placement};
-use super::stopping::{Stopping, Tolerances};
 use super::switches::Safeguard;
-use super::system::DampedNewton;
 use super::units::{Scaling, Sizes, keep_damping};
 use super::{multipliers, warm};
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Stop;
+use crate::method::record::{Record, Standing};
+use crate::method::request::Request;
 use crate::problem::StandardForm;
-use crate::solve::Options;
 
 /// What one attempt does differently from another.
 #[derive(Clone)]
@@ -31,11 +34,34 @@ pub(super) struct Strategy {
     pub is_second: bool,
 }
 
+/// A change after which some of what the parts have learned no longer holds.
+#[derive(Clone, Copy)]
+pub(super) enum Event {
+    /// An attempt begins, or begins anew.
+    Started { is_warm: bool },
+    /// A step along negative curvature has left a saddle.
+    LeftSaddle { mu: f64 },
+    /// A warm start has been moved off its bounds.
+    Centred { mu: f64 },
+    /// The scaling has changed by `scaling.factors`. The violation was this before.
+    Rescaled { violation: f64 },
+    /// μ rises to end a jam.
+    Unjammed { mu: f64 },
+    /// Newton's method on the rows alone has come near to a solution.
+    SolvedSystem,
+    /// The restoration phase has ended.
+    Restored,
+    /// No step was found from a feasible point. The fault lies with the multipliers, the filter, a
+    /// model of the Hessian, or rows that leave no interior.
+    StuckWhileFeasible,
+}
+
 /// Only the outer loop sees all parts at once. Each part is handed the others that it needs.
-pub(super) struct Attempt<'a, 'form, 'monitor> {
+pub(super) struct Attempt<'a, 'form, 'monitor, 'data> {
     pub form: &'a mut StandardForm<'form>,
     pub monitor: &'a mut Monitor<'monitor>,
-    pub options: &'a Options,
+    pub record: &'a mut Record<'data>,
+    pub request: &'a Request<'a>,
     pub strategy: &'a Strategy,
     pub iterate: &'a mut Iterate,
     pub step: &'a mut Step,
@@ -47,30 +73,34 @@ pub(super) struct Attempt<'a, 'form, 'monitor> {
     pub search: &'a mut Search,
     pub newton: &'a mut DampedNewton,
     pub restoration: &'a mut Restoration,
-    pub stopping: &'a mut Stopping,
+    pub divergence: &'a mut Divergence,
+    pub error_buffers: &'a mut [Vec<f64>; 2],
     pub safeguards: &'a mut Safeguards,
-    /// Recoveries that left the point where it was.
-    pub stalls: usize,
-    /// Whether the phase for systems of equations is still to come.
-    pub tries_newton: bool,
+    pub progress: Progress,
+    /// What the gap must be small beside, as of the last point that was judged.
+    pub objective_size: f64,
+    /// Whether the phase for systems of equations is running, or still to come.
+    pub is_solving_system: bool,
     /// How often a warm start may still be moved off its bounds.
     pub centrings: usize,
-    /// What was undefined at the given start, if the attempt began elsewhere.
-    pub moved_start: Option<String>,
+    /// Whether something was undefined at the given start, so that the attempt began elsewhere.
+    has_moved_start: bool,
 }
 
-impl<'a, 'form, 'monitor> Attempt<'a, 'form, 'monitor> {
+impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
     pub fn new(
         form: &'a mut StandardForm<'form>,
         parts: &'a mut Parts,
         strategy: &'a Strategy,
-        options: &'a Options,
+        request: &'a Request<'a>,
         monitor: &'a mut Monitor<'monitor>,
+        record: &'a mut Record<'data>,
     ) -> Self {
         Self {
             form,
             monitor,
-            options,
+            record,
+            request,
             strategy,
             iterate: &mut parts.iterate,
             step: &mut parts.step,
@@ -82,81 +112,157 @@ impl<'a, 'form, 'monitor> Attempt<'a, 'form, 'monitor> {
             search: &mut parts.search,
             newton: &mut parts.newton,
             restoration: &mut parts.restoration,
-            stopping: &mut parts.stopping,
+            divergence: &mut parts.divergence,
+            error_buffers: &mut parts.error_buffers,
             safeguards: &mut parts.safeguards,
-            stalls: 0,
-            tries_newton: !strategy.is_second,
+            progress: Progress::default(),
+            objective_size: f64::INFINITY,
+            is_solving_system: !strategy.is_second,
             centrings: 0,
-            moved_start: None,
+            has_moved_start: false,
         }
     }
 
     /// Step A-1. `must_move` says that the Hessian has turned out undefined at the start.
-    pub fn initialize(&mut self, must_move: bool) -> Result<(), Ending> {
-        if must_move && self.moved_start.is_some() {
-            return Err(start::undefined(self.form));
+    pub fn initialize(&mut self, must_move: bool) -> Result<(), Stop> {
+        if must_move && self.has_moved_start {
+            return Err(Stop::Undefined(start::undefined(self.form)));
         }
-        let (options, settings) = (self.options, &self.strategy.settings);
-        let warm = (options.warm_start.as_ref()).filter(|warm| warm.has_multipliers());
+        let settings = &self.strategy.settings;
+        let warm = self
+            .request
+            .warm_start
+            .filter(|warm| warm.has_multipliers());
         let placement = Placement {
             push: warm.map_or(settings.bound_push, |_| {
                 settings.warm_bound_push.min(settings.bound_push)
             }),
-            uses_given_scaling: options.user_scaling,
+            uses_given_scaling: self.request.user_scaling,
             must_move,
-            keeps_systems: self.tries_newton,
+            keeps_systems: self.is_solving_system,
         };
         self.iterate.last = LastStep::default();
         // A square system's steps do not depend on the scaling, but its pivots do.
-        let is_square = self.tries_newton && self.form.rows.len() == self.form.size();
+        let is_square = self.is_solving_system && self.form.rows.len() == self.form.size();
         let is_strict = is_square || self.strategy.is_second;
         self.scaling
             .begin(settings.scaling, is_strict, self.iterate.number);
-        let units = (&mut *self.sizes, &mut *self.scaling);
-        let fault = start::place(self.form, self.iterate, units, self.stopping, placement)?;
-        self.moved_start = fault.map(|fault| format!("{fault}, so the run began nearby"));
-        self.moved_start
-            .iter()
-            .for_each(|text| self.monitor.note(text));
+        let fault = start::place(self.form, self.iterate, self.sizes, self.scaling, placement)
+            .inspect_err(|_| {
+                show_point(self.form, &self.iterate.point, &mut self.record.candidate);
+                self.record.offer(Standing::NONE);
+            })?;
+        self.has_moved_start = fault.is_some();
+        if let Some(fault) = fault {
+            self.remark(&format!("{fault}, so the run began nearby"));
+        }
         self.kkt.forget(self.form);
-        self.tries_newton = self.tries_newton && self.is_system();
+        self.is_solving_system = self.is_solving_system && self.is_system();
         if let Some(warm) = warm {
             let push = settings.warm_multiplier_push;
             start::take_multipliers(self.form, &mut self.iterate.point, warm, push);
         }
-        if warm.is_none_or(|warm| warm.y.is_none()) && !self.tries_newton {
+        if warm.is_none_or(|warm| warm.y.is_none()) && !self.is_solving_system {
             multipliers::estimate(self.form, self.kkt, self.iterate, self.step);
         }
         self.iterate.refresh(self.form);
         self.centrings = warm.map_or(0, |_| warm::MOST_CENTRINGS);
-        self.begin_parts(warm.is_some());
+        self.reset(Event::Started {
+            is_warm: warm.is_some(),
+        });
         Ok(())
     }
 
-    fn begin_parts(&mut self, is_warm: bool) {
-        let (settings, point) = (&self.strategy.settings, &self.iterate.point);
-        self.stopping.tolerances = Tolerances {
-            optimal: self.options.tolerance,
-            acceptable: settings.acceptable_tolerance,
-            violation: self.options.constraint_tolerance,
-        };
-        self.stopping.reset();
-        let schedule = Schedule {
+    /// For the log and the result's message, once.
+    pub fn remark(&mut self, text: &str) {
+        if self.record.remark(text) {
+            self.monitor.note(text);
+        }
+    }
+
+    /// The one list of what each event makes the parts forget.
+    pub fn reset(&mut self, event: Event) {
+        let violation = self.iterate.point.violation;
+        self.search.watchdog.reset();
+        self.progress.searches = Searches::default();
+        match event {
+            Event::Started { is_warm } => {
+                let settings = &self.strategy.settings;
+                self.begin_path();
+                self.rule.begin(self.schedule(is_warm), &self.iterate.point);
+                self.inertia.reset(self.form);
+                self.kkt.hessian.begin(settings);
+                self.search
+                    .begin(violation, self.strategy.follows_arcs, settings.corrections);
+                self.safeguards.begin();
+                self.divergence.begin(self.form.data);
+            }
+            Event::LeftSaddle { mu } => {
+                self.rule.fix(mu);
+                self.begin_path();
+            }
+            Event::Centred { mu } => {
+                self.kkt.hessian.outdate();
+                self.rule.restart(mu, &self.iterate.point);
+                self.search.filter.begin(violation);
+            }
+            Event::Rescaled { violation: before } => {
+                let factors = &self.scaling.factors;
+                self.kkt.forget(self.form);
+                self.rule.rescale(factors.objective);
+                self.inertia.rescale(factors);
+                self.search.filter.rescale(before, violation);
+                self.progress.rescale(factors.objective);
+            }
+            Event::Unjammed { mu } => {
+                self.rule.fix(mu);
+                self.search.filter.clear();
+            }
+            Event::SolvedSystem => {
+                // A μ as small as the violation keeps the point nearly feasible.
+                self.rule.fix(violation.min(self.rule.barrier.mu));
+                self.search.filter.begin(violation);
+                self.reset_multipliers();
+            }
+            Event::Restored => {
+                if !self.search.filter.allows(&self.iterate.point) {
+                    self.search.filter.clear();
+                }
+                self.reset_multipliers();
+            }
+            Event::StuckWhileFeasible => {
+                self.search.filter.clear();
+                self.kkt.hessian.forget();
+                self.inertia.take_as_degenerate();
+                self.reset_multipliers();
+            }
+        }
+    }
+
+    /// Nothing that the earlier iterates taught holds any more.
+    fn begin_path(&mut self) {
+        self.rule.reset();
+        self.search.filter.clear();
+        self.safeguards.steep.reset();
+        (self.progress, self.objective_size) = (Progress::new(self.iterate.number), f64::INFINITY);
+    }
+
+    fn reset_multipliers(&mut self) {
+        let mu = self.rule.barrier.mu;
+        multipliers::reset(self.form, self.kkt, self.iterate, self.step, mu);
+    }
+
+    fn schedule(&self, is_warm: bool) -> Schedule {
+        let settings = &self.strategy.settings;
+        Schedule {
             is_adaptive: settings.barrier == BarrierChoice::Adaptive,
             first: if is_warm || self.form.bounds.is_empty() {
-                point.mean_complementarity().min(settings.initial_barrier)
+                (self.iterate.point.mean_complementarity()).min(settings.initial_barrier)
             } else {
                 settings.initial_barrier
             },
-            tolerance: self.stopping.largest_product(self.form),
-        };
-        self.rule.begin(schedule, point);
-        self.inertia.reset(self.form);
-        self.kkt.hessian.begin(settings);
-        (self.search).begin(point, self.strategy.follows_arcs, settings.corrections);
-        self.safeguards.saddles.reset();
-        self.safeguards.interior.reset();
-        self.forget_the_path();
+            tolerance: self.target_complementarity(),
+        }
     }
 
     /// Moves a warm start off its bounds if they pin it, and says whether it did.
@@ -171,9 +277,7 @@ impl<'a, 'form, 'monitor> Attempt<'a, 'form, 'monitor> {
         if warm::centre(self.form, point, trial, self.step, mu) {
             std::mem::swap(point, trial);
             self.iterate.refresh(self.form);
-            self.rule.restart(mu, &self.iterate.point);
-            self.search.filter.begin(self.iterate.point.violation);
-            self.search.reset();
+            self.reset(Event::Centred { mu });
         }
         true
     }
@@ -193,24 +297,7 @@ impl<'a, 'form, 'monitor> Attempt<'a, 'form, 'monitor> {
         }
         let violation = self.iterate.point.violation;
         self.iterate.rescale(self.form, factors);
-        self.kkt.forget(self.form);
-        self.rule.rescale(factors.objective);
-        self.inertia.rescale(factors);
-        self.search
-            .filter
-            .rescale(violation, self.iterate.point.violation);
-        self.search.reset();
-        self.safeguards.stall.rescale(factors.objective);
+        self.reset(Event::Rescaled { violation });
         true
-    }
-
-    /// Nothing that the earlier iterates taught holds any more.
-    pub fn forget_the_path(&mut self) {
-        self.rule.reset();
-        self.search.filter.clear();
-        self.search.reset();
-        self.stopping.reset();
-        self.safeguards.reset(self.iterate.number);
-        self.stalls = 0;
     }
 }

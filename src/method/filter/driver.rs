@@ -2,27 +2,30 @@
 
 use std::convert::Infallible;
 
-use super::attempt::Attempt;
-use super::ending::Ending;
+use super::attempt::{Attempt, Event};
 use super::iterate::Taken;
+use super::kkt::Matrix;
 use super::report::report;
-use super::system::System;
+use super::system_phase::System;
 use crate::method::StepKind;
+use crate::method::outcome::Stop;
 
-impl Attempt<'_, '_, '_> {
-    pub fn run(mut self) -> Ending {
-        let Err(ending) = self.begin().and_then(|()| self.iterate());
-        self.conclude(ending)
+impl Attempt<'_, '_, '_, '_> {
+    pub fn run(mut self) -> Stop {
+        let Err(stop) = self.begin().and_then(|()| self.iterate());
+        stop
     }
 
-    fn begin(&mut self) -> Result<(), Ending> {
+    fn begin(&mut self) -> Result<(), Stop> {
         // initialize.
         self.initialize(false)?;
         // Ours: give a system of equations to Newton's method first.
-        if std::mem::take(&mut self.tries_newton) {
-            match self.solve_system() {
-                System::Ended(ending) => return Err(self.make_the_best_of(ending)),
-                System::GoOn => self.go_on_from_newton(),
+        if self.is_solving_system {
+            let system = self.solve_system();
+            self.is_solving_system = false;
+            match system {
+                System::Ended(stop) => return Err(self.wind_up(stop)),
+                System::GoOn => self.reset(Event::SolvedSystem),
                 System::Lost => {
                     self.monitor
                         .note("Newton's method alone does not solve the equations; starting again");
@@ -33,20 +36,19 @@ impl Attempt<'_, '_, '_> {
         Ok(())
     }
 
-    fn iterate(&mut self) -> Result<Infallible, Ending> {
+    fn iterate(&mut self) -> Result<Infallible, Stop> {
         loop {
             let limit = report(self.form, self.iterate, self.rule.barrier.mu, self.monitor);
             // check convergence.
-            let verdict = self.check().or(limit.map(Ending::from));
-            if let Err(ending) = verdict.map_or_else(|| self.advance(), Err) {
-                // Ours: fall back on the best point, and go on if it is a saddle.
-                let ending = self.make_the_best_of(ending);
-                self.leave_if_saddle(ending, limit)?;
+            let stop = self.check().or(limit.map(Stop::Limit));
+            if let Err(stop) = stop.map_or_else(|| self.advance(), Err) {
+                // Ours: go on if the point is a saddle.
+                self.leave_if_saddle(stop, limit)?;
             }
         }
     }
 
-    fn advance(&mut self) -> Result<(), Ending> {
+    fn advance(&mut self) -> Result<(), Stop> {
         // Ours: let the scaling follow the point.
         if self.scaling.is_due(self.iterate.number) && !self.search.watchdog.is_watching() {
             self.rescale();
@@ -55,12 +57,17 @@ impl Attempt<'_, '_, '_> {
         if let Some(share) = self.review_progress()? {
             return self.restore(share);
         }
+        if self.progress.searches.is_hopeless() && self.rule.is_least() {
+            return self.recover();
+        }
         // update the barrier parameter.
-        self.update_barrier()?;
+        self.update_barrier();
         // compute the search direction, with Algorithm IC.
         let is_finite = self.kkt.load_at(self.form, &self.iterate.point);
         if !is_finite && self.iterate.last.taken.kind == StepKind::Start {
             return self.initialize(true);
+        } else if !is_finite {
+            self.remark("the Hessian was not finite at some iterates, and counted as zero there");
         }
         let has_direction = self.find_direction();
         // Ours: a warm start may need more room at its bounds than it was given.
@@ -82,35 +89,22 @@ impl Attempt<'_, '_, '_> {
         Ok(())
     }
 
-    pub fn check(&mut self) -> Option<Ending> {
-        self.sizes.observe(self.form, &self.iterate.point);
-        (self.stopping).check(self.form, self.sizes, self.kkt, (self.iterate, self.step))
-    }
-
-    fn update_barrier(&mut self) -> Result<(), Ending> {
-        let (rule, search) = (&mut *self.rule, &mut *self.search);
-        let interior = &mut self.safeguards.interior;
-        rule.aim_at(self.stopping.largest_product(self.form) * interior.share_of_tolerance());
-        if search.tiny_steps.is_hopeless() && rule.is_least() {
-            (self.stopping).settle(self.form, self.sizes, self.kkt, (self.iterate, self.step));
-            return Err(Ending::failure(
-                "the steps are too small to change the point",
-            ));
-        }
-        let larger = (self.safeguards.jam).larger_barrier(self.iterate, rule.barrier.mu);
-        if search.watchdog.is_watching() {
-            rule.fix(rule.barrier.mu);
-        } else if let Some(mu) = larger {
-            rule.fix(mu);
-            search.filter.clear();
-            search.reset();
+    fn update_barrier(&mut self) {
+        let target = self.target_complementarity() * self.safeguards.interior.share_of_tolerance();
+        self.rule.aim_at(target);
+        let raised = (self.progress).barrier_to_unjam(self.iterate, self.rule.barrier.mu);
+        if self.search.watchdog.is_watching() {
+            self.rule.fix(self.rule.barrier.mu);
+        } else if let Some(mu) = raised {
+            self.reset(Event::Unjammed { mu });
         } else {
-            rule.update(self.iterate, search.tiny_steps.is_stuck());
-            if interior.widen(self.form, &mut self.iterate.point, rule.barrier.mu) {
-                search.filter.clear();
+            self.rule
+                .update(self.iterate, self.progress.searches.is_stuck());
+            let (point, mu) = (&mut self.iterate.point, self.rule.barrier.mu);
+            if self.safeguards.interior.widen(self.form, point, mu) {
+                self.search.filter.clear();
             }
         }
-        Ok(())
     }
 
     /// False if no shift makes the Newton system solvable.
@@ -119,7 +113,7 @@ impl Attempt<'_, '_, '_> {
         let (hessian, steep) = (kkt.hessian.values(), &mut self.safeguards.steep);
         if self.inertia.has_shifted() && steep.find(form, self.sizes, hessian, self.iterate) {
             steep.follow(form, self.sizes, self.iterate);
-            kkt.load(form, &self.iterate.point);
+            kkt.load(form, &self.iterate.point, Matrix::Newton);
         }
         let point = &self.iterate.point;
         let mut is_factored = self.inertia.factor(form, kkt, point, rule.barrier.mu);
@@ -128,13 +122,19 @@ impl Attempt<'_, '_, '_> {
                 .inertia
                 .shift_further(form, kkt, point, rule.barrier.mu);
         }
-        kkt.is_newton = is_factored;
         is_factored
     }
 
     fn find_step(&mut self) -> Option<Taken> {
-        let barrier = self.rule.barrier;
-        (self.search).find(self.form, self.kkt, self.iterate, self.step, barrier)
+        let (barrier, searches) = (self.rule.barrier, &mut self.progress.searches);
+        (self.search).find(
+            self.form,
+            self.kkt,
+            self.iterate,
+            self.step,
+            barrier,
+            searches,
+        )
     }
 
     pub fn accept(&mut self, taken: Taken) {

@@ -5,14 +5,16 @@
 
 mod attempt;
 mod barrier;
-mod conclusion;
+mod candidate;
+mod damped_newton;
+mod divergence;
 mod driver;
-mod ending;
 mod frontier;
 mod iterate;
 mod kkt;
 mod multipliers;
 mod parts;
+mod progress;
 mod recovery;
 mod report;
 mod restoration;
@@ -23,7 +25,7 @@ mod start;
 mod stopping;
 mod strategy;
 mod switches;
-mod system;
+mod system_phase;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -31,19 +33,20 @@ mod warm;
 
 use super::entry::Entry;
 use settings::Settings;
+pub(super) use strategy::solve;
 
-pub(crate) const ARC: Entry = Entry::with_memory::<Settings>(
+pub(crate) const ARC: Entry = Entry::judged::<Settings>(
     "arc",
     "a filter interior-point method that steps along arcs",
-    |problem, data, options, monitor, memory| {
-        strategy::solve(true, problem, data, options, monitor, memory)
+    |problem, request, monitor, memory, record| {
+        solve(true, problem, request, monitor, memory, record)
     },
 );
 
-pub(crate) const LINE: Entry = Entry::with_memory::<Settings>(
+pub(crate) const LINE: Entry = Entry::judged::<Settings>(
     "line",
     "the same method with straight steps only",
-    |problem, data, options, monitor, memory| {
-        strategy::solve(false, problem, data, options, monitor, memory)
+    |problem, request, monitor, memory, record| {
+        solve(false, problem, request, monitor, memory, record)
     },
 );

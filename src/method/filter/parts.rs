@@ -1,13 +1,13 @@
 //! The parts of the method, which between them own all of its memory.
 
 use super::barrier::BarrierRule;
+use super::damped_newton::DampedNewton;
+use super::divergence::Divergence;
 use super::iterate::{Iterate, Step};
 use super::kkt::{InertiaCorrection, Kkt, Shifts};
 use super::restoration::Restoration;
 use super::safeguards::Safeguards;
 use super::search::Search;
-use super::stopping::Stopping;
-use super::system::DampedNewton;
 use super::units::{Scaling, Sizes};
 use crate::error::Result;
 use crate::linalg::SymmetricSolver;
@@ -25,7 +25,9 @@ pub(super) struct Parts {
     pub search: Search,
     pub newton: DampedNewton,
     pub restoration: Restoration,
-    pub stopping: Stopping,
+    pub divergence: Divergence,
+    /// For the errors of approximate derivatives. Exact ones never touch it.
+    pub error_buffers: [Vec<f64>; 2],
     pub safeguards: Safeguards,
 }
 
@@ -39,7 +41,8 @@ impl Parts {
         if (parts.step.w.len(), parts.step.z.len()) != (layout.size(), layout.bounds.len()) {
             return Ok(Self::new(layout, parts.kkt.solver));
         }
-        (parts.iterate.number, parts.kkt.shifts) = (0, Shifts::default());
+        parts.iterate.number = 0;
+        parts.kkt.shifts = Shifts::default();
         Ok(parts)
     }
 
@@ -55,7 +58,8 @@ impl Parts {
             search: Search::new(layout),
             newton: DampedNewton::new(layout),
             restoration: Restoration::new(layout),
-            stopping: Stopping::new(layout),
+            divergence: Divergence::default(),
+            error_buffers: [layout.x.len(), layout.jacobian_room()].map(|size| vec![0.0; size]),
             safeguards: Safeguards::new(layout),
         }
     }

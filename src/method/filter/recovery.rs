@@ -1,74 +1,69 @@
 //! What an attempt does when Newton's steps get nowhere.
 
-use super::attempt::Attempt;
-use super::ending::Ending;
-use super::multipliers;
+use super::attempt::{Attempt, Event};
 use super::restoration::Goal;
 use super::switches::Safeguard;
 use crate::method::StepKind;
+use crate::method::outcome::Stop;
+use crate::verdict::Level;
 
-/// This many recoveries that leave the point where it was end the attempt.
-const MOST_STALLS: usize = 3;
 /// The share of the violation that the restoration phase may leave: after a failed search (κ_resto
 /// of section 3.3), after a crawl, and when it comes first.
 const AFTER_FAILURE: f64 = 0.9;
 const AFTER_CRAWL: f64 = 0.1;
 const AT_FIRST: f64 = 0.0;
+const NO_STEP: Stop = Stop::Stuck("no step improves this point");
 
-impl Attempt<'_, '_, '_> {
+impl Attempt<'_, '_, '_, '_> {
     /// The share of the violation to restore to, if that should come before the next step.
-    pub fn review_progress(&mut self) -> Result<Option<f64>, Ending> {
+    pub fn review_progress(&mut self) -> Result<Option<f64>, Stop> {
         let is_impatient = !self.strategy.is_second;
         // A stall is ended only so that another attempt can begin.
-        if is_impatient
-            && self.strategy.settings.retry
-            && self.safeguards.stall.has_stalled(self.iterate)
-        {
-            return Err(Ending::failure("progress is too slow"));
+        if is_impatient && self.strategy.settings.retry && self.progress.has_stalled(self.iterate) {
+            return Err(Stop::Stuck("progress is too slow"));
         }
-        if is_impatient && self.safeguards.crawl.is_crawling(self.iterate) {
+        if is_impatient && self.progress.is_crawling(self.iterate) {
             return Ok(Some(AFTER_CRAWL));
         }
         let is_first = self.iterate.last.taken.kind == StepKind::Start;
         Ok((self.strategy.restores_first && is_first && !self.is_feasible()).then_some(AT_FIRST))
     }
 
-    pub fn is_feasible(&mut self) -> bool {
-        (self.stopping).is_feasible(self.form, self.sizes, &self.iterate.point)
-    }
-
-    /// Goes on after a failed search.
-    pub fn recover(&mut self) -> Result<(), Ending> {
+    /// Goes on after a failed search, or after steps too small to change the point.
+    pub fn recover(&mut self) -> Result<(), Stop> {
         if let Some(status) = self.monitor.interruption() {
-            return Err(status.into());
+            return Err(Stop::Limit(status));
         }
         if self.search.watchdog.is_watching() {
             // A step on trust has led to a matrix that no shift mends.
             (self.search.watchdog).retreat(self.form, self.iterate, self.step);
-            return self.count_stall();
+            return self.count_idle_recovery();
         }
-        (self.stopping).settle(self.form, self.sizes, self.kkt, (self.iterate, self.step));
-        if self.stalls < MOST_STALLS && self.rescale() {
-            return self.count_stall();
+        let was_converged = self.progress.is_converged();
+        // Rounding can keep E₀ large for good, and the factors are now those of this very point.
+        let level = self.propose(true).level;
+        if level <= Level::Acceptable {
+            self.progress.take_as_converged();
         }
-        if !(self.stopping.is_acceptable() || self.is_feasible()) {
+        if level == Level::Optimal {
+            return Err(Stop::Done);
+        }
+        if self.progress.has_recoveries_left() && self.rescale() {
+            return self.count_idle_recovery();
+        }
+        if !(was_converged || self.is_feasible()) {
             return self.restore(AFTER_FAILURE);
         }
-        if self.stopping.is_acceptable() || !Safeguard::Recovery.acts() {
-            return Err(no_step());
+        if was_converged || !Safeguard::Recovery.acts() {
+            return Err(NO_STEP);
         }
-        // Ours: the point is feasible, so the fault lies with the multipliers, the filter, a
-        // model of the Hessian, or rows that leave no interior.
-        self.search.filter.clear();
-        self.kkt.hessian.forget();
-        self.inertia.take_as_degenerate();
-        self.count_stall()?;
-        self.resume();
+        self.count_idle_recovery()?;
+        self.reset(Event::StuckWhileFeasible);
         Ok(())
     }
 
     /// Lowers the violation to a share of what it is.
-    pub fn restore(&mut self, share: f64) -> Result<(), Ending> {
+    pub fn restore(&mut self, share: f64) -> Result<(), Stop> {
         let (filter, mu) = (&mut self.search.filter, self.rule.barrier.mu);
         let (started, point) = (self.iterate.number, &self.iterate.point);
         filter.set_barrier(mu);
@@ -76,41 +71,32 @@ impl Attempt<'_, '_, '_> {
         let mut goal = Goal {
             violation: share * point.violation,
             filter,
-            stopping: self.stopping,
-            sizes: self.sizes,
+            record: self.record,
             mu,
         };
-        let moving = (&mut *self.iterate, &mut *self.step);
-        (self.restoration).run(self.form, self.kkt, moving, &mut goal, self.monitor)?;
-        if !filter.allows(&self.iterate.point) {
-            filter.clear();
-        }
+        self.progress.leave_point();
+        (self.restoration).run(
+            self.form,
+            self.kkt,
+            self.iterate,
+            self.step,
+            &mut goal,
+            self.monitor,
+        )?;
         self.iterate.last.taken.kind = StepKind::Restoration;
-        self.resume();
+        self.reset(Event::Restored);
         if self.iterate.number > started {
             Ok(())
         } else {
-            self.count_stall()
+            self.count_idle_recovery()
         }
     }
 
-    /// Takes up the main phase again, with new multipliers.
-    pub fn resume(&mut self) {
-        self.search.reset();
-        let mu = self.rule.barrier.mu;
-        multipliers::reset(self.form, self.kkt, self.iterate, self.step, mu);
-    }
-
-    fn count_stall(&mut self) -> Result<(), Ending> {
-        self.stalls += 1;
-        if self.stalls > MOST_STALLS {
-            Err(no_step())
-        } else {
+    fn count_idle_recovery(&mut self) -> Result<(), Stop> {
+        if self.progress.count_idle_recovery() {
             Ok(())
+        } else {
+            Err(NO_STEP)
         }
     }
-}
-
-fn no_step() -> Ending {
-    Ending::failure("no step improves this point")
 }

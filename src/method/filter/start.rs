@@ -1,15 +1,13 @@
 //! Step A-1: the first point, with its scaling, slacks and multipliers (sections 3.6 and 3.8).
 
-use super::ending::Ending;
-use super::iterate::{Iterate, Point, irregular};
-use super::stopping::Stopping;
+use super::iterate::{Iterate, Point};
 use super::switches::Safeguard;
 use super::units::{Scaling, Sizes};
-use crate::linalg::vector::power_of_two;
-use crate::method::Status;
+use crate::linalg::vector::{irregular, power_of_two};
+use crate::method::outcome::Stop;
+use crate::method::request::WarmStart;
 use crate::method::start::{push_inside, undefined_function};
 use crate::problem::{Factors, Layout, StandardForm};
-use crate::solve::options::WarmStart;
 
 /// Off a start where something is undefined, the variables move by these shares of their sizes:
 /// first only those at 0, which were most likely left unset, and then all.
@@ -31,10 +29,10 @@ pub(super) struct Placement {
 pub(super) fn place(
     form: &mut StandardForm<'_>,
     iterate: &mut Iterate,
-    (sizes, scaling): (&mut Sizes, &mut Scaling),
-    stopping: &mut Stopping,
+    sizes: &mut Sizes,
+    scaling: &mut Scaling,
     placement: Placement,
-) -> Result<Option<String>, Ending> {
+) -> Result<Option<String>, Stop> {
     let (push, point) = (placement.push, &mut iterate.point);
     form.layout.remove_scaling(form.data);
     form.remove_widening();
@@ -49,18 +47,19 @@ pub(super) fn place(
     push_variables(form, point, push, |_| true);
     let mut fault = None;
     if placement.must_move || !is_defined(form, point) {
-        let ending = undefined(form);
-        fault.clone_from(&ending.message);
-        move_off(form, iterate, push).ok_or(ending)?;
+        let cause = undefined(form);
+        if !(Safeguard::MovedStart.acts() && move_off(form, iterate, push)) {
+            return Err(Stop::Undefined(cause));
+        }
+        fault = Some(cause);
     }
-    stopping.take_first_scaling(form, sizes, &iterate.point, scaling.is_on);
     if scaling.is_on {
         let uses_given = placement.uses_given_scaling;
         if uses_given && take_given_factors(form, &mut scaling.factors) {
             iterate.rescale(form, &scaling.factors);
         }
         if fault.is_none() {
-            scale_variables(form, iterate, (sizes, scaling), placement);
+            scale_variables(form, iterate, sizes, scaling, placement);
         }
         scaling.choose_for_functions(form, sizes, iterate, |form, row| {
             uses_given && given_factor(form, row).is_some()
@@ -95,7 +94,8 @@ fn push_variables(
 fn scale_variables(
     form: &mut StandardForm<'_>,
     iterate: &mut Iterate,
-    (sizes, scaling): (&Sizes, &mut Scaling),
+    sizes: &Sizes,
+    scaling: &mut Scaling,
     placement: Placement,
 ) {
     let Iterate { point, trial, .. } = iterate;
@@ -151,9 +151,8 @@ fn take_given_factors(form: &StandardForm<'_>, factors: &mut Factors) -> bool {
     !factors.are_ones()
 }
 
-/// Finds a nearby point at which all is defined.
-fn move_off(form: &mut StandardForm<'_>, iterate: &mut Iterate, push: f64) -> Option<()> {
-    Safeguard::MovedStart.acts().then_some(())?;
+/// Finds a nearby point at which all is defined. False if there is none.
+fn move_off(form: &mut StandardForm<'_>, iterate: &mut Iterate, push: f64) -> bool {
     let Iterate { point, trial, .. } = iterate;
     trial.w.copy_from_slice(&point.w);
     for (moves_all, share) in [false, true]
@@ -168,11 +167,11 @@ fn move_off(form: &mut StandardForm<'_>, iterate: &mut Iterate, push: f64) -> Op
         }
         push_variables(form, point, push, |_| true);
         if point.w != trial.w && is_defined(form, point) {
-            return Some(());
+            return true;
         }
     }
     point.w.copy_from_slice(&trial.w);
-    None
+    false
 }
 
 fn place_slacks(layout: &Layout, point: &mut Point, push: f64) {
@@ -194,9 +193,8 @@ fn place_slacks(layout: &Layout, point: &mut Point, push: f64) {
 }
 
 /// Names the function that has no value or derivative at the last evaluation.
-pub(super) fn undefined(form: &mut StandardForm<'_>) -> Ending {
-    let message = undefined_function(form.problem, form.data, &form.layout.x);
-    Ending::because(Status::EvaluationError, message)
+pub(super) fn undefined(form: &mut StandardForm<'_>) -> String {
+    undefined_function(form.problem, form.data, &form.layout.x)
 }
 
 /// Takes the multipliers that are given. The bounds of the slacks get theirs from y.

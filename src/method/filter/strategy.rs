@@ -1,23 +1,18 @@
 //! Runs the method, and after a failure runs it again with other strategies.
 
-use std::time::Instant;
-
 use super::attempt::{Attempt, Strategy};
-use super::ending::Ending;
-use super::iterate::{Iterate, Point};
 use super::parts::Parts;
 use super::settings::{BarrierChoice, Settings, Update};
 use super::switches::Safeguard;
 use crate::error::Result;
-use crate::method::Status;
 use crate::method::entry::Memory;
-use crate::method::lp::linear_certificate;
+use crate::method::lp::find_evidence;
 use crate::method::monitor::Monitor;
-use crate::method::outcome::Outcome;
+use crate::method::outcome::{Ending, Stop};
+use crate::method::record::Record;
+use crate::method::request::Request;
 use crate::method::settings::MethodSettings;
-use crate::problem::{Layout, Problem, StandardForm, Structure};
-use crate::solve::Options;
-use crate::solve::SOLVED_VIOLATION;
+use crate::problem::{Layout, Problem, StandardForm};
 
 /// What one solve leaves for the next one of the same patterns.
 struct Workspace {
@@ -25,15 +20,17 @@ struct Workspace {
     parts: Parts,
 }
 
-pub(super) fn solve(
+pub(crate) fn solve(
     follows_arcs: bool,
     problem: &mut dyn Problem,
-    data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
     memory: &mut Memory,
-) -> Result<Outcome> {
-    let settings = Settings::from_pairs(&options.settings)?;
+    record: &mut Record<'_>,
+) -> Result<Ending> {
+    let (data, settings) = (record.data(), Settings::from_pairs(request.settings)?);
+    record.judge.tolerances.acceptable.tolerance =
+        settings.acceptable_tolerance.max(request.tolerance);
     let (mut layout, parts) = match memory.take::<Workspace>() {
         Some(Workspace { layout, parts }) => (layout, Some(parts)),
         None => (Layout::default(), None),
@@ -42,9 +39,14 @@ pub(super) fn solve(
     let mut parts = Parts::renew(
         parts.filter(|_| !has_new_patterns),
         &layout,
-        options.threads,
+        request.threads,
     )?;
     parts.kkt.solver.alarm.clone_from(&monitor.alarm);
+    parts.divergence.clear(data);
+    // The layout leaves out the rows that always hold.
+    for (j, value) in record.candidate.constraints.iter_mut().enumerate() {
+        *value = 0.0_f64.clamp(data.c_lower[j], data.c_upper[j]);
+    }
     let mut form = StandardForm {
         problem,
         data,
@@ -52,94 +54,58 @@ pub(super) fn solve(
     };
     parts.kkt.hessian.prepare(&form, &settings)?;
     let first = first_strategy(&form, settings, follows_arcs);
-    let outcome = run_attempts(&mut form, &mut parts, &first, options, monitor);
-    let layout = form.layout;
+    let stop = run_attempts(&mut form, &mut parts, &first, request, monitor, record);
+    if !record.is_settled()
+        && !record.has_evidence()
+        && let Some(runaway) = parts.divergence.describe(form.problem, data)
+    {
+        record.remark(&runaway);
+    }
+    let (iterations, work, layout) = (parts.iterate.number, parts.kkt.solver.work, form.layout);
     memory.keep(Workspace { layout, parts });
-    Ok(outcome)
+    Ok(Ending {
+        stop,
+        iterations,
+        work,
+    })
 }
 
+/// If all attempts get stuck, the first one's cause is given.
 fn run_attempts(
     form: &mut StandardForm<'_>,
     parts: &mut Parts,
     first: &Strategy,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
-) -> Outcome {
-    let ending = Attempt::new(form, parts, first, options, monitor).run();
-    let mut outcome = describe(form, &mut parts.iterate, ending);
-    let was_feasible = parts.stopping.best.rank.is_feasible();
-    let is_proven =
-        has_failed(&outcome) && !was_feasible && prove_infeasible(form, &mut outcome, monitor);
-    if outcome.status == Status::Infeasible && !is_proven && !has_nonlinear_rows(form) {
-        // For linear constraints, nothing less than a proof will do.
-        (outcome.status, outcome.certificate) = (Status::NumericalFailure, None);
-        outcome.message =
-            Some("the constraints could neither be met nor shown to conflict".to_owned());
+    record: &mut Record<'_>,
+) -> Stop {
+    let stop = Attempt::new(form, parts, first, request, monitor, record).run();
+    let Stop::Stuck(cause) = stop else {
+        return stop;
+    };
+    if !record.is_settled() {
+        parts.kkt.solver.work += find_evidence(form.problem, monitor, record);
     }
-    let mut rank = standing(form, &parts.iterate.point);
-    let blames_scaling = outcome.status == Status::NumericalFailure && form.has_scales();
+    let blames_scaling = !record.has_evidence() && form.has_scales();
     let unscaled = blames_scaling.then(|| unscaled_strategy(first));
-    let contrary = Some(contrary_strategy(first, was_feasible));
-    for next in [unscaled, contrary]
-        .into_iter()
-        .flatten()
-        .filter(|_| first.settings.retry && !is_proven)
-    {
-        let has_time = parts.iterate.number < options.max_iterations;
-        if !(has_failed(&outcome) && has_time && Safeguard::Retry.acts()) {
+    let contrary = contrary_strategy(first, record.has_feasible_point());
+    for next in unscaled.into_iter().chain([contrary]) {
+        if record.is_settled() {
+            break;
+        } else if let Some(status) = monitor.interruption() {
+            return Stop::Limit(status);
+        }
+        let has_steps_left = monitor.limit(parts.iterate.number).is_none();
+        if !(first.settings.retry && has_steps_left && Safeguard::Retry.acts()) {
             break;
         }
-        let cause = outcome.message.as_deref().unwrap_or_default();
         monitor.note(&format!("{cause}; trying another strategy"));
-        let ending = Attempt::new(form, parts, &next, options, monitor).run();
-        let is_limit = matches!(ending.status, Status::IterationLimit | Status::TimeLimit);
-        let reached = standing(form, &parts.iterate.point);
-        if ending.status.is_converged()
-            || matches!(ending.status, Status::Unbounded | Status::Interrupted)
-            || reached < rank
-        {
-            (outcome, rank) = (describe(form, &mut parts.iterate, ending), reached);
-        } else if is_limit && outcome.status == Status::NumericalFailure {
-            (outcome.status, outcome.message) = (ending.status, None);
+        match Attempt::new(form, parts, &next, request, monitor, record).run() {
+            Stop::Stuck(_) | Stop::Undefined(_) => {}
+            stop => return stop,
         }
     }
-    (outcome.iterations, outcome.work) = (parts.iterate.number, parts.kkt.solver.work);
-    outcome
-}
-
-/// Whether another path might end better.
-fn has_failed(outcome: &Outcome) -> bool {
-    matches!(
-        outcome.status,
-        Status::NumericalFailure | Status::Infeasible
-    )
-}
-
-/// Looks for Farkas's proof that the linear rows conflict, which makes the outcome infeasible.
-fn prove_infeasible(
-    form: &mut StandardForm<'_>,
-    outcome: &mut Outcome,
-    monitor: &Monitor<'_>,
-) -> bool {
-    let data = form.data;
-    let inside = |i: usize| data.start[i].clamp(data.x_lower[i], data.x_upper[i]);
-    let start: Vec<f64> = (0..data.n).map(inside).collect();
-    let time_left =
-        (monitor.alarm.deadline).map(|end| end.saturating_duration_since(Instant::now()));
-    let Some((certificate, x)) = linear_certificate(form.problem, data, &start, time_left) else {
-        return false;
-    };
-    if outcome.status != Status::Infeasible {
-        (outcome.status, outcome.x) = (Status::Infeasible, x);
-        (outcome.y, outcome.z) = (vec![0.0; data.m], vec![0.0; data.n]);
-    }
-    outcome.message = Some("no point within the bounds meets the linear constraints".to_owned());
-    outcome.certificate = Some(certificate);
-    true
-}
-
-fn has_nonlinear_rows(form: &StandardForm<'_>) -> bool {
-    (0..form.rows.len()).any(|row| !form.row_is_linear(row))
+    stop
 }
 
 fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: bool) -> Strategy {
@@ -147,7 +113,7 @@ fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: boo
         follows_arcs,
         // Newton's method on too many nonlinear equations has no meaningful multipliers.
         restores_first: form.rows.len() > form.size()
-            && has_nonlinear_rows(form)
+            && form.has_nonlinear_rows()
             && Safeguard::RestoreFirst.acts(),
         is_second: false,
         settings,
@@ -173,37 +139,4 @@ fn contrary_strategy(first: &Strategy, was_feasible: bool) -> Strategy {
     second.follows_arcs = false;
     second.settings.update = Update::Bfgs;
     second
-}
-
-/// Orders the ends of failed attempts: the least violation, then the least objective.
-fn standing(layout: &Layout, point: &Point) -> (f64, f64) {
-    let rows = point.c.iter().zip(&layout.row_scales);
-    let squares: f64 = rows.map(|(c, scale)| (c / scale).powi(2)).sum();
-    // Single precision keeps two visits to one local minimum level.
-    (
-        f64::from(squares.sqrt().max(SOLVED_VIOLATION) as f32),
-        point.objective / layout.objective_scale,
-    )
-}
-
-fn describe(
-    form: &mut StandardForm<'_>,
-    Iterate { point, trial, .. }: &mut Iterate,
-    ending: Ending,
-) -> Outcome {
-    let [x, y, z] = form.user_solution([&point.w, &point.y, &point.z], &mut trial.jacobian);
-    let (ray, certificate) = match ending.status {
-        Status::Unbounded => (ending.evidence, None),
-        _ => (None, ending.evidence),
-    };
-    Outcome {
-        ray,
-        certificate,
-        status: ending.status,
-        message: ending.message,
-        x,
-        y,
-        z,
-        ..Outcome::default()
-    }
 }

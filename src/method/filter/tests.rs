@@ -5,13 +5,18 @@ use super::frontier::Frontier;
 use super::iterate::{Lengths, Snapshot, Taken};
 use super::kkt::{Accuracy, Shifts};
 use super::parts::Parts;
+use super::progress::Progress;
 use super::settings::{BarrierChoice, Settings};
 use super::{multipliers, warm};
+use crate::linalg::Alarm;
 use crate::linalg::vector::max_norm;
+use crate::method::StepKind;
 use crate::method::monitor::Monitor;
-use crate::method::{Status, StepKind};
+use crate::method::outcome::Stop;
+use crate::method::record::Record;
+use crate::method::request::Request;
 use crate::problem::{Factors, Problem, StandardForm, Structure};
-use crate::solve::Options;
+use crate::verdict::{Tolerances, USUAL_VIOLATION};
 
 /// Minimise k (a² + b²) subject to a b = 1 and a² − c ≤ 0, with a ≥ 0 and c ≤ 9. For k > 0 the
 /// minimum is at a = b = 1, with y = (−2 k, 0).
@@ -69,9 +74,11 @@ impl Problem for Example {
 fn at_start(
     mut problem: Example,
     barrier: BarrierChoice,
-    test: impl FnOnce(&mut Attempt<'_, '_, '_>),
+    test: impl FnOnce(&mut Attempt<'_, '_, '_, '_>),
 ) {
-    let (data, options) = (Structure::of(&problem).unwrap(), Options::default());
+    let (data, request) = (Structure::of(&problem).unwrap(), Request::default());
+    let tolerances = Tolerances::new(request.tolerance, Tolerances::ACCEPTABLE, USUAL_VIOLATION);
+    let mut record = Record::new(&data, tolerances);
     let mut form = StandardForm::new(&mut problem, &data);
     let mut parts = Parts::renew(None, &form, 1).unwrap();
     let strategy = Strategy {
@@ -83,17 +90,24 @@ fn at_start(
         restores_first: false,
         is_second: false,
     };
-    let mut monitor = Monitor::new(None, &options, 1.0);
-    let mut attempt = Attempt::new(&mut form, &mut parts, &strategy, &options, &mut monitor);
+    let mut monitor = Monitor::new(None, 100, Alarm::default(), 1.0);
+    let mut attempt = Attempt::new(
+        &mut form,
+        &mut parts,
+        &strategy,
+        &request,
+        &mut monitor,
+        &mut record,
+    );
     attempt.initialize(false).unwrap();
     test(&mut attempt);
 }
 
-fn usually(test: impl FnOnce(&mut Attempt<'_, '_, '_>)) {
+fn usually(test: impl FnOnce(&mut Attempt<'_, '_, '_, '_>)) {
     at_start(USUAL, BarrierChoice::Monotone, test);
 }
 
-fn find_direction(at: &mut Attempt<'_, '_, '_>) {
+fn find_direction(at: &mut Attempt<'_, '_, '_, '_>) {
     assert!(at.kkt.load_at(at.form, &at.iterate.point));
     assert!(at.inertia.factor(at.form, at.kkt, &at.iterate.point, 0.1));
     assert!(at.rule.find_step(at.form, at.kkt, at.iterate, at.step));
@@ -107,7 +121,7 @@ fn some_factors() -> Factors {
     }
 }
 
-fn users_view(at: &mut Attempt<'_, '_, '_>) -> [Vec<f64>; 3] {
+fn users_view(at: &mut Attempt<'_, '_, '_, '_>) -> [Vec<f64>; 3] {
     let point = &at.iterate.point;
     at.form
         .user_solution([&point.w, &point.y, &point.z], &mut Vec::new())
@@ -258,7 +272,14 @@ fn the_search_bends_its_step_and_stays_inside() {
         find_direction(at);
         let taken = at
             .search
-            .find(at.form, at.kkt, at.iterate, at.step, at.rule.barrier)
+            .find(
+                at.form,
+                at.kkt,
+                at.iterate,
+                at.step,
+                at.rule.barrier,
+                &mut at.progress.searches,
+            )
             .unwrap();
         let trial = &at.iterate.trial;
         // A full straight step would leave exactly da · db in the first row.
@@ -278,7 +299,7 @@ fn restoration_and_newtons_phase_each_reach_the_constraints() {
     usually(|at| {
         for _ in 0..8 {
             at.newton
-                .advance(at.form, at.kkt, at.sizes, (at.iterate, at.step), None);
+                .advance(at.form, at.kkt, at.sizes, at.iterate, at.step, None);
         }
         assert!(at.iterate.point.violation < 1e-12);
     });
@@ -287,8 +308,8 @@ fn restoration_and_newtons_phase_each_reach_the_constraints() {
 #[test]
 fn the_stopping_test_tells_the_minimum_whatever_the_objectives_unit() {
     for (k, a, verdict) in [
-        (1.0, 1.0, Some(Status::Optimal)),
-        (1e-20, 1.0, Some(Status::Optimal)),
+        (1.0, 1.0, Some(Stop::Done)),
+        (1e-20, 1.0, Some(Stop::Done)),
         (1.0, 2.0, None),
         (1e-20, 2.0, None),
     ] {
@@ -303,31 +324,28 @@ fn the_stopping_test_tells_the_minimum_whatever_the_objectives_unit() {
                 at.iterate.point.y.copy_from_slice(&[y, 0.0]);
                 at.iterate.point.z.fill(0.0);
                 at.iterate.refresh(at.form);
-                assert_eq!(at.check().map(|ending| ending.status), verdict);
+                assert_eq!(at.check(), verdict);
             },
         );
     }
 }
 
 #[test]
-fn short_steps_wake_each_safeguard_in_its_turn_until_a_reset() {
+fn short_steps_call_for_each_remedy_in_its_turn() {
     usually(|at| {
         at.iterate.last.taken = Taken {
             kind: StepKind::Line,
             lengths: Lengths::both(1e-3),
             trials: 10,
         };
-        let guards = &mut *at.safeguards;
-        for _ in 0..2 {
-            guards.reset(0);
-            let jam = (1..).find(|_| guards.jam.larger_barrier(at.iterate, 1e-9).is_some());
-            let crawl = (1..).find(|_| guards.crawl.is_crawling(at.iterate));
-            let stall = (1..1000).find(|&number| {
-                at.iterate.number = number;
-                guards.stall.has_stalled(at.iterate)
-            });
-            assert_eq!((jam, crawl, stall), (Some(5), Some(12), Some(300)));
-        }
+        let mut progress = Progress::new(0);
+        let jam = (1..).find(|_| progress.barrier_to_unjam(at.iterate, 1e-9).is_some());
+        let crawl = (1..).find(|_| progress.is_crawling(at.iterate));
+        let stall = (1..1000).find(|&number| {
+            at.iterate.number = number;
+            progress.has_stalled(at.iterate)
+        });
+        assert_eq!((jam, crawl, stall), (Some(5), Some(12), Some(300)));
     });
 }
 

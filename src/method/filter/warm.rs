@@ -22,7 +22,9 @@ const BOX_SHARE: f64 = 0.25;
 /// The μ at which a pinned point has room for this step, if it is pinned.
 pub(super) fn needed_barrier(layout: &Layout, point: &Point, step: &Step, tau: f64) -> Option<f64> {
     let lengths = point.room(&layout.bounds, tau).on_line(step);
-    (lengths.primal.min(lengths.dual) < PINNED).then_some(())?;
+    if lengths.primal.min(lengths.dual) >= PINNED {
+        return None;
+    }
     let overshoots = layout.bounds.iter().enumerate().map(|(k, bound)| {
         larger(
             -point.gaps[k] - bound.change(&step.w),

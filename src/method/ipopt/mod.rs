@@ -19,10 +19,10 @@ use super::monitor::Monitor;
 use super::outcome::Outcome;
 use super::warm_up::WarmUp;
 use crate::error::{Error, Result};
+use crate::linalg::Alarm;
 use crate::linalg::Work;
+use crate::method::request::{Request, WarmStart};
 use crate::problem::{Problem, Structure};
-use crate::solve::Options;
-use crate::solve::options::WarmStart;
 
 pub(crate) const IPOPT: Entry = Entry {
     name: "ipopt",
@@ -30,7 +30,7 @@ pub(crate) const IPOPT: Entry = Entry {
     settings: Vec::new,
     check_settings,
     prepare,
-    run: Run::Afresh(run),
+    run: Run::WithOwnTest(run),
 };
 
 /// The library that would be used.
@@ -62,29 +62,28 @@ fn check_settings(pairs: &[(String, String)]) -> Result<()> {
 
 /// Runs a tiny problem, and returns the object that did.
 fn try_out(pairs: &[(String, String)]) -> Result<Instance> {
-    let options = Options {
-        max_iterations: WarmUp::ITERATIONS,
-        settings: pairs.to_vec(),
-        ..Options::default()
+    let request = Request {
+        settings: pairs,
+        ..Request::default()
     };
-    let mut monitor = Monitor::new(None, &options, 1.0);
+    let mut monitor = Monitor::new(None, WarmUp::ITERATIONS, Alarm::default(), 1.0);
     let data = Structure::of(&WarmUp)?;
-    let mut instance = configure(&WarmUp, &data, &options, &monitor)?;
-    solve(&mut instance, &mut WarmUp, &data, &options, &mut monitor)?;
+    let mut instance = configure(&WarmUp, &data, &request, &monitor)?;
+    solve(&mut instance, &mut WarmUp, &data, &request, &mut monitor)?;
     Ok(instance)
 }
 
 fn run(
     problem: &mut dyn Problem,
     data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
 ) -> Result<Outcome> {
     // A user creates Ipopt's problem once for many solves, so that is no part of a solve's time.
     let began = Instant::now();
-    let mut instance = configure(problem, data, options, monitor)?;
+    let mut instance = configure(problem, data, request, monitor)?;
     monitor.leave_out(began);
-    let outcome = solve(&mut instance, problem, data, options, monitor);
+    let outcome = solve(&mut instance, problem, data, request, monitor);
     let ended = Instant::now();
     drop(instance);
     monitor.leave_out(ended);
@@ -95,14 +94,14 @@ fn run(
 fn declarations(
     problem: &dyn Problem,
     data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
 ) -> impl Iterator<Item = &'static CStr> {
     let are_linear = |equalities: bool| {
         let mut rows = (0..data.m).filter(|&j| (data.c_lower[j] == data.c_upper[j]) == equalities);
         data.is_linear_program() || rows.all(|row| problem.constraint_is_linear(row))
     };
     let is_quadratic = data.is_linear_program() || data.is_quadratic_program(problem);
-    let is_warm = (options.warm_start.as_ref()).is_some_and(WarmStart::has_multipliers);
+    let is_warm = request.warm_start.is_some_and(WarmStart::has_multipliers);
     let all = [
         (c"jac_c_constant", are_linear(true)),
         (c"jac_d_constant", are_linear(false)),
@@ -116,25 +115,25 @@ fn declarations(
 fn configure(
     problem: &dyn Problem,
     data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &Monitor<'_>,
 ) -> Result<Instance> {
-    let (library, settings) = (Library::get()?, settings::typed(&options.settings)?);
+    let (library, settings) = (Library::get()?, settings::typed(request.settings)?);
     let mut instance = Instance::new(library, data)?;
     instance.set_text(c"sb", c"yes")?;
     instance.set_integer(c"print_level", 0)?;
     // An `ipopt.opt` in the current folder would change a study's results unseen.
     instance.set_text(c"option_file_name", c"")?;
-    instance.set_number(c"tol", options.tolerance)?;
+    instance.set_number(c"tol", request.tolerance)?;
     instance.set_integer(
         c"max_iter",
-        options.max_iterations.try_into().unwrap_or(c_int::MAX),
+        monitor.max_iterations.try_into().unwrap_or(c_int::MAX),
     )?;
-    if let Some(limit) = options.time_limit.filter(|_| library.has_wall_time) {
-        let left = limit.saturating_sub(monitor.elapsed());
+    if let Some(end) = monitor.alarm.deadline.filter(|_| library.has_wall_time) {
+        let left = end.saturating_duration_since(Instant::now());
         instance.set_number(c"max_wall_time", left.as_secs_f64().max(1e-9))?;
     }
-    declarations(problem, data, options).try_for_each(|key| instance.set_text(key, c"yes"))?;
+    declarations(problem, data, request).try_for_each(|key| instance.set_text(key, c"yes"))?;
     if !problem.has_hessian() {
         instance.set_text(c"hessian_approximation", c"limited-memory")?;
     }
@@ -148,12 +147,12 @@ fn solve(
     instance: &mut Instance,
     problem: &mut dyn Problem,
     data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
 ) -> Result<Outcome> {
     let library = Library::get()?;
-    library.set_threads(options.threads);
-    let warm = options.warm_start.as_ref();
+    library.set_threads(request.threads);
+    let warm = request.warm_start;
     let y = warm.and_then(|warm| warm.y.clone());
     let z_on_side = |sign: f64| match warm.and_then(|warm| warm.z.as_ref()) {
         Some(z) => z.iter().map(|z| (sign * z).max(0.0)).collect(),
@@ -181,7 +180,7 @@ fn solve(
     }
     let (status, message) = match exchange.stopped {
         Some(status) => (status, None),
-        None => interpret(code, options)?,
+        None => interpret(code, request)?,
     };
     Ok(Outcome {
         status,
@@ -201,7 +200,7 @@ fn solve(
 }
 
 /// Ipopt's `ApplicationReturnStatus`.
-fn interpret(code: c_int, options: &Options) -> Result<(Status, Option<&'static str>)> {
+fn interpret(code: c_int, request: &Request<'_>) -> Result<(Status, Option<&'static str>)> {
     let failure = |message| (Status::NumericalFailure, Some(message));
     Ok(match code {
         0 => (Status::Optimal, None),
@@ -228,7 +227,7 @@ fn interpret(code: c_int, options: &Options) -> Result<(Status, Option<&'static 
             ));
         }
         -12 => {
-            let pairs: Vec<_> = options
+            let pairs: Vec<_> = request
                 .settings
                 .iter()
                 .map(|(k, v)| format!("{k}={v}"))

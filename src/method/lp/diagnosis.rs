@@ -1,158 +1,198 @@
-//! Decides why a run found no optimum, by solving two programs that always have one.
+//! Looks for a certificate or a ray, by solving two programs that always have an optimum.
 //!
 //! Runaway iterates and presolve's findings only raise the suspicion: both depend on tolerances.
-//! A verdict needs a certificate or a ray that passes its check.
 
-use super::attempt::{attempt_twice, cautious, errors, is_feasible};
-use super::evidence::Program;
-use super::form::{Answer, Form};
-use super::interior::{Context, Ending};
-use super::scaling::Scaling;
+use super::attempt::{attempt_twice, cautious};
+use super::form::Form;
+use super::interior::{Context, Reached};
+use super::path::Path;
 use super::settings::Settings;
 use super::units;
 use crate::error::Result;
-use crate::linalg::SparseColumns;
 use crate::linalg::vector::max_norm;
-use crate::method::Status;
+use crate::linalg::{SparseColumns, Work};
+use crate::method::monitor::Monitor;
+use crate::method::outcome::Stop;
+use crate::method::record::{Record, sparsified};
+use crate::method::request::Request;
+use crate::problem::{LinearData, Problem};
 
 /// The auxiliary programs are solved to this tolerance, whatever the user's.
 const TOLERANCE: f64 = 1e-10;
-/// An interior point leaves small numbers where a vertex has zeros. Entries below each of these
-/// shares of the largest are dropped in turn, so the sparsest evidence that holds is found first.
-const CUTOFFS: [f64; 11] = [
-    1e-2, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-13, 0.0,
-];
+/// On behalf of another method, which has iterations of its own to spend.
+const BORROWED_ITERATIONS: usize = 400;
 
-pub(super) enum Finding {
-    /// With the margin as a share of its terms, and a point of least violation.
-    Infeasible {
-        certificate: Vec<f64>,
-        margin: f64,
-        answer: Answer,
-    },
-    /// With a feasible point.
-    Unbounded { ray: Vec<f64>, answer: Answer },
-    /// By a limit.
-    Stopped(Ending),
-    /// Nothing shows that there is no optimum.
-    Nothing,
+/// The problem that the evidence is for.
+pub(super) struct Subject<'a, 'data> {
+    pub problem: &'a mut dyn Problem,
+    pub record: &'a mut Record<'data>,
+    /// Its number of each row of the form.
+    pub rows: &'a [usize],
 }
 
+/// For a method that has failed: offers the record Farkas's proof that the linear rows conflict, or
+/// a ray of a linear or quadratic program, if there is one. No observer hears of it.
+pub(crate) fn find_evidence(
+    problem: &mut dyn Problem,
+    monitor: &Monitor<'_>,
+    record: &mut Record<'_>,
+) -> Work {
+    let data = record.data();
+    let is_program = data.is_linear_program() || data.is_quadratic_program(problem);
+    let found = if is_program {
+        LinearData::of(problem, data)
+            .map(|linear| ((0..data.m).collect(), Form::new(data, &linear)))
+    } else if record.has_feasible_point() {
+        None
+    } else {
+        let found = LinearData::of_linear_rows(problem, data, &data.start_within_bounds());
+        found.map(|(rows, part, linear)| (rows, Form::new(&part, &linear)))
+    };
+    let Some((rows, form)) = found else {
+        return Work::default();
+    };
+    // A quadratic objective falls linearly along d only if Q d = 0.
+    let flat = is_program.then(|| {
+        let mut values = vec![0.0; data.hessian.len()];
+        problem.hessian(&vec![0.0; data.n], 1.0, &vec![0.0; data.m], &mut values);
+        let triangle = data.hessian.iter().zip(values);
+        let both = triangle
+            .flat_map(|(&(i, k), value)| [(i, k, value), (k, i, if i == k { 0.0 } else { value })]);
+        form.with_zero_rows(
+            data.n,
+            &both.filter(|entry| entry.2 != 0.0).collect::<Vec<_>>(),
+        )
+    });
+    let mut quiet = Monitor::new(None, BORROWED_ITERATIONS, monitor.alarm.clone(), 1.0);
+    let mut context = Context::new(Path::Arc, &Request::default(), &mut quiet);
+    context.may_diverge = false;
+    let mut subject = Subject {
+        problem,
+        record,
+        rows: &rows,
+    };
+    // An error, such as a matrix too large, only means that no evidence is found.
+    let _ = diagnose(
+        &mut subject,
+        &form,
+        flat.as_ref(),
+        &cautious(&Settings::default()),
+        &mut context,
+    );
+    context.work
+}
+
+/// A ray must keep to the rows of `for_rays`. Gives a point of least violation, with `Done` if the
+/// record has accepted evidence.
 pub(super) fn diagnose(
-    program: &Program<'_>,
+    subject: &mut Subject<'_, '_>,
     form: &Form,
+    for_rays: Option<&Form>,
     settings: &Settings,
     context: &mut Context<'_, '_>,
-) -> Result<Finding> {
-    let (settings, natural) = (cautious(settings), units::natural(form));
-    let (scaled, mut answer) = (natural.applied_to(form), form.origin());
+) -> Result<Reached> {
+    let (natural, mut answer, n) = (units::natural(form), form.origin(), subject.record.data().n);
     context
         .monitor
         .note("no optimum so far: minimising the violation");
-    let least = solve_auxiliary(&elastic(&scaled), &settings, context)?;
+    let least = solve_auxiliary(&elastic(&natural.applied_to(form)), settings, context)?;
     answer
         .x
         .copy_from_slice(&least.answer.x[..form.costs.len()]);
     natural.undo(&mut answer);
-    if is_stopped(&least) {
-        return Ok(Finding::Stopped(Ending::new(least.status, answer)));
-    }
-    // By Farkas's lemma the multipliers prove the violation.
-    let weights: Vec<f64> = least.answer.y.iter().map(|y| -y).collect();
-    for mut certificate in candidates(&weights, &natural.rows) {
-        if let Some(margin) = program.margin_of_infeasibility(&mut certificate, &answer.x) {
-            return Ok(Finding::Infeasible {
-                certificate: normalized(certificate),
-                margin,
-                answer,
-            });
-        }
-    }
-    if max_norm(&form.costs) == 0.0 {
-        return Ok(Finding::Nothing);
-    }
+    let stop = if let Stop::Limit(_) = least.stop {
+        least.stop
+    } else if subject.accepts_multipliers(&answer.x[..n], &least.answer.y, &natural.rows) {
+        Stop::Done
+    } else if let Some(for_rays) = for_rays.filter(|form| max_norm(&form.costs) > 0.0) {
+        context
+            .monitor
+            .note("nothing proves the problem infeasible: looking for a ray");
+        find_ray(subject, &answer.x[..n], form, for_rays, settings, context)?
+    } else {
+        NO_EVIDENCE
+    };
+    Ok(Reached { stop, answer })
+}
 
-    context
-        .monitor
-        .note("nothing proves the problem infeasible: looking for a ray");
-    let steepest = solve_auxiliary(&recession_cone(&scaled), &settings, context)?;
-    if is_stopped(&steepest) {
-        return Ok(Finding::Stopped(Ending::new(steepest.status, answer)));
-    }
-    let mut directions = candidates(&steepest.answer.x[..program.sizes().1], &natural.columns);
-    match directions.find_map(|mut ray| program.is_ray(&mut ray).then_some(ray)) {
-        Some(ray) => anchor(normalized(ray), answer, form, &natural, context),
-        None => Ok(Finding::Nothing),
+const NO_EVIDENCE: Stop = Stop::Stuck("nothing shows that there is no optimum");
+
+impl Subject<'_, '_> {
+    /// By Farkas's lemma, the multipliers at the least violation prove it.
+    fn accepts_multipliers(&mut self, x: &[f64], y: &[f64], units: &[f64]) -> bool {
+        let data = self.record.data();
+        let (mut weights, mut all_units) = (vec![0.0; data.m], vec![0.0; data.m]);
+        for ((&j, y), &unit) in self.rows.iter().zip(y).zip(units) {
+            let bound = if *y < 0.0 {
+                data.c_upper[j]
+            } else {
+                data.c_lower[j]
+            };
+            (weights[j], all_units[j]) = (if bound.is_finite() { -y } else { 0.0 }, unit);
+        }
+        let candidates = || sparsified(&weights, |j| all_units[j]);
+        let is_accepted = self
+            .record
+            .offer_certificates(self.problem, x, candidates())
+            .is_ok();
+        // The proof holds at any point, and the user is better served by the least violated one.
+        if is_accepted && let Some(best) = self.record.least_squares_point() {
+            let _ = self
+                .record
+                .offer_certificates(self.problem, &best, candidates());
+        }
+        is_accepted
     }
 }
 
-/// Gives a ray a feasible point to start from: `answer`, if that is accurate enough.
-fn anchor(
-    ray: Vec<f64>,
-    mut answer: Answer,
+/// The ray starts from `x` if that is accurate enough.
+fn find_ray(
+    Subject {
+        problem, record, ..
+    }: &mut Subject<'_, '_>,
+    x: &[f64],
     form: &Form,
-    natural: &Scaling,
+    for_rays: &Form,
+    settings: &Settings,
     context: &mut Context<'_, '_>,
-) -> Result<Finding> {
-    if !is_feasible(
-        &errors([form, &natural.applied_to(form)], natural, &answer),
-        context.tolerance,
-    ) {
-        context.monitor.note("looking for a feasible point");
-        let costs = vec![0.0; form.costs.len()];
-        let found = attempt_twice(
-            &Form {
-                costs,
-                ..form.clone()
-            },
-            &Settings::default(),
-            context,
-        )?;
-        match found.status {
-            Status::NumericalFailure => return Ok(Finding::Nothing),
-            _ if is_stopped(&found) => return Ok(Finding::Stopped(found)),
-            _ => answer.x = found.answer.x,
-        }
+) -> Result<Stop> {
+    let natural = units::natural(for_rays);
+    let cone = recession_cone(&natural.applied_to(for_rays));
+    let steepest = solve_auxiliary(&cone, settings, context)?;
+    if let Stop::Limit(_) = steepest.stop {
+        return Ok(steepest.stop);
+    } else if cone.objective(&steepest.answer.x) > -TOLERANCE {
+        return Ok(NO_EVIDENCE);
     }
-    Ok(Finding::Unbounded { ray, answer })
+    let open = |i: usize| steepest.answer.x[i].clamp(cone.lower[i], cone.upper[i]);
+    let direction: Vec<f64> = (0..x.len()).map(open).collect();
+    let rays = || sparsified(&direction, |i| natural.columns[i]);
+    if record.offer_rays(*problem, x, rays()) {
+        return Ok(Stop::Done);
+    }
+    context.monitor.note("looking for a feasible point");
+    let without_costs = Form {
+        costs: vec![0.0; form.costs.len()],
+        ..form.clone()
+    };
+    let found = solve_auxiliary(&without_costs, &Settings::default(), context)?;
+    Ok(match found.stop {
+        Stop::Limit(_) => found.stop,
+        _ if record.offer_rays(*problem, &found.answer.x[..x.len()], rays()) => Stop::Done,
+        _ => NO_EVIDENCE,
+    })
 }
 
-/// Even a run that fails may leave evidence that passes its check.
+/// Even a run that fails may leave evidence that the judge accepts.
 fn solve_auxiliary(
     form: &Form,
     settings: &Settings,
     context: &mut Context<'_, '_>,
-) -> Result<Ending> {
+) -> Result<Reached> {
     let tolerance = std::mem::replace(&mut context.tolerance, TOLERANCE);
-    let ending = attempt_twice(form, settings, context);
+    let reached = attempt_twice(form, settings, context, &mut |_| true);
     context.tolerance = tolerance;
-    ending
-}
-
-fn is_stopped(ending: &Ending) -> bool {
-    !ending.status.is_converged() && ending.status != Status::NumericalFailure
-}
-
-/// The vector after each of the cutoffs, in the units as given.
-fn candidates<'a>(scaled: &'a [f64], factors: &'a [f64]) -> impl Iterator<Item = Vec<f64>> + 'a {
-    let largest = max_norm(scaled);
-    CUTOFFS.into_iter().map(move |cutoff| {
-        let kept = |(entry, factor): (&f64, &f64)| {
-            if entry.abs() > cutoff * largest {
-                entry * factor
-            } else {
-                0.0
-            }
-        };
-        scaled.iter().zip(factors).map(kept).collect()
-    })
-}
-
-/// With 1 as the largest magnitude.
-fn normalized(mut vector: Vec<f64>) -> Vec<f64> {
-    let largest = max_norm(&vector);
-    vector.iter_mut().for_each(|entry| *entry /= largest);
-    vector
+    reached
 }
 
 /// Minimise Σ (p + q) subject to Ax + p − q = b, with p, q ≥ 0.

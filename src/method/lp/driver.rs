@@ -1,155 +1,156 @@
 //! A whole solve: an attempt, a diagnosis if it finds no optimum, and more attempts if there is one.
 
-use std::time::Duration;
-
 use super::attempt::{attempt, attempt_twice, cautious};
-use super::diagnosis::{Finding, diagnose};
-use super::evidence::Program;
+use super::diagnosis::{Subject, diagnose};
 use super::form::{Answer, Form};
-use super::interior::{Context, Ending};
+use super::interior::{Context, Reached};
 use super::path::Path;
 use super::settings::Settings;
 use crate::error::{Error, Result};
+use crate::linalg::vector::{dot, max_norm, two_norm};
 use crate::method::Status;
 use crate::method::monitor::Monitor;
-use crate::method::outcome::Outcome;
+use crate::method::outcome::{Ending, Stop};
+use crate::method::record::{Record, Standing};
+use crate::method::request::Request;
 use crate::method::settings::MethodSettings;
-use crate::problem::{LinearData, Problem, Structure};
-use crate::solve::Options;
-
-/// A program that is infeasible by a smaller share of its terms may only have data that were
-/// printed with few digits. It is solved if a point within the tolerance can be found.
-const CLEAR_MARGIN: f64 = 1e-8;
-/// For a certificate on behalf of another method, which has iterations of its own to spend.
-const CERTIFICATE_ITERATIONS: usize = 200;
+use crate::problem::{LinearData, Problem};
+use crate::verdict::Level;
 
 pub(super) fn solve(
     path: Path,
     problem: &mut dyn Problem,
-    data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
-) -> Result<Outcome> {
-    let settings = Settings::from_pairs(&options.settings)?;
+    record: &mut Record<'_>,
+) -> Result<Ending> {
+    let (data, settings) = (record.data(), Settings::from_pairs(request.settings)?);
     if !data.is_linear_program() {
         let message = "the LP methods need a linear objective and linear constraints: use arc";
         return Err(Error::Unsupported(message.to_owned()));
     }
     let Some(linear) = LinearData::of(problem, data) else {
         let message = "a coefficient of the linear program is NaN or infinite".to_owned();
-        return Ok(Outcome::at_start(data, Status::EvaluationError, message));
+        return Ok(Ending::at_once(Stop::Undefined(message)));
     };
     let (form, mut context) = (
         Form::new(data, &linear),
-        Context::new(path, options, monitor),
+        Context::new(path, request, monitor),
     );
-    let ending = attempt(&form, &settings, &mut context)?;
-    let mut outcome = match ending.status {
-        Status::NumericalFailure => {
-            explain(&Program::new(data, &linear), &form, &settings, &mut context)?
-        }
-        _ => outcome(ending),
-    };
-    outcome.x.truncate(data.n);
-    outcome.z.truncate(data.n);
-    (outcome.iterations, outcome.work) = (context.iterations, context.work);
-    Ok(outcome)
+    let first = attempt(&form, &settings, &mut context, &mut |answer| {
+        propose(&linear, answer, record)
+    })?;
+    let mut stop = wind_up(&linear, first, record);
+    if matches!(stop, Stop::Stuck(_)) && !record.is_settled() {
+        stop = try_harder(
+            problem,
+            &linear,
+            &form,
+            &cautious(&settings),
+            &mut context,
+            record,
+        )?;
+    }
+    Ok(Ending {
+        stop,
+        iterations: context.iterations,
+        work: context.work,
+    })
 }
 
 /// After a failed attempt.
-fn explain(
-    program: &Program<'_>,
+fn try_harder(
+    problem: &mut dyn Problem,
+    linear: &LinearData,
     form: &Form,
     settings: &Settings,
     context: &mut Context<'_, '_>,
-) -> Result<Outcome> {
+    record: &mut Record<'_>,
+) -> Result<Stop> {
     context.may_diverge = false;
-    let verdict = |status, answer, message: &str| Outcome {
-        message: Some(message.to_owned()),
-        ..outcome(Ending::new(status, answer))
+    let rows: Vec<usize> = (0..record.data().m).collect();
+    let mut subject = Subject {
+        problem,
+        record,
+        rows: &rows,
     };
-    let mut fallback = None;
-    match diagnose(program, form, settings, context)? {
-        Finding::Stopped(ending) => return Ok(outcome(ending)),
-        Finding::Unbounded { ray, answer } => {
-            let message = "x is feasible, and the objective improves forever along a ray";
-            return Ok(Outcome {
-                ray: Some(ray),
-                ..verdict(Status::Unbounded, answer, message)
-            });
-        }
-        Finding::Infeasible {
-            certificate,
-            margin,
-            answer,
-        } => {
-            let message = "no point is feasible: x minimises a weighted sum of violations";
-            let infeasible = Outcome {
-                certificate: Some(certificate),
-                ..verdict(Status::Infeasible, answer, message)
-            };
-            if margin > CLEAR_MARGIN {
-                return Ok(infeasible);
-            }
-            fallback = Some(infeasible);
-        }
-        Finding::Nothing => {}
+    let least = diagnose(&mut subject, form, Some(form), settings, context)?;
+    if !matches!(least.stop, Stop::Stuck(_)) {
+        return Ok(wind_up(linear, least, record));
     }
     context.monitor.note("starting again without presolve");
-    let ending = attempt_twice(form, &cautious(settings), context)?;
-    Ok(fallback
-        .filter(|_| !ending.status.is_converged())
-        .unwrap_or_else(|| outcome(ending)))
-}
-
-/// With the slacks still in it.
-fn outcome(ending: Ending) -> Outcome {
-    let Answer { x, y, z } = ending.answer;
-    Outcome {
-        status: ending.status,
-        message: ending.message,
-        x,
-        y: y.iter().map(|y| -y).collect(),
-        z,
-        presolved: ending.presolved,
-        ..Outcome::default()
+    // Data that were printed with few digits may conflict, and yet by less than the tolerance. The
+    // right sides then move to where the point of least violation meets them.
+    let mut mended = form.clone();
+    if standing(linear, &least.answer, false, record).level <= Level::Feasible {
+        let residual = form.residual(&least.answer.x);
+        (mended.right_side.iter_mut().zip(residual)).for_each(|(side, residual)| *side -= residual);
     }
+    let last = attempt_twice(&mended, settings, context, &mut |answer| {
+        propose(linear, answer, record)
+    })?;
+    Ok(wind_up(linear, last, record))
 }
 
-/// Proves, if it can, that no point within the bounds meets the rows that the problem calls
-/// linear. Gives a checked [`Solution::certificate`](crate::Solution::certificate), and a point
-/// of least violation of those rows.
-///
-/// The rows are evaluated at `x`, which should be of moderate size, and no observer hears of it.
-pub(crate) fn linear_certificate(
-    problem: &mut dyn Problem,
-    data: &Structure,
-    x: &[f64],
-    time_limit: Option<Duration>,
-) -> Option<(Vec<f64>, Vec<f64>)> {
-    let (rows, part, linear) = LinearData::of_linear_rows(problem, data, x)?;
-    let options = Options {
-        time_limit,
-        max_iterations: CERTIFICATE_ITERATIONS,
-        ..Options::default()
-    };
-    let mut monitor = Monitor::new(None, &options, 1.0);
-    let mut context = Context::new(Path::Arc, &options, &mut monitor);
-    context.may_diverge = false;
-    let (program, form) = (Program::new(&part, &linear), Form::new(&part, &linear));
-    let finding = diagnose(&program, &form, &Settings::default(), &mut context).ok()?;
-    let Finding::Infeasible {
-        certificate,
-        mut answer,
-        ..
-    } = finding
-    else {
-        return None;
-    };
-    let mut weights = vec![0.0; data.m];
-    rows.iter()
-        .zip(certificate)
-        .for_each(|(&row, weight)| weights[row] = weight);
-    answer.x.truncate(data.n);
-    Some((weights, answer.x))
+/// True if the judge calls the answer optimal.
+fn propose(linear: &LinearData, answer: &Answer, record: &mut Record<'_>) -> bool {
+    let standing = standing(linear, answer, true, record);
+    record.offer(standing);
+    standing.level == Level::Optimal
+}
+
+/// Gives the record the last point of a run that the judge did not stop.
+fn wind_up(linear: &LinearData, reached: Reached, record: &mut Record<'_>) -> Stop {
+    if reached.stop != Stop::Done {
+        let standing = standing(linear, &reached.answer, false, record);
+        match reached.stop {
+            Stop::Limit(status) => record.offer_last(standing, status == Status::Interrupted),
+            Stop::PaperTest(..) => record.offer_last(standing, true),
+            _ => record.offer(standing),
+        }
+    }
+    reached.stop
+}
+
+/// Shows an answer, without its slacks, and has it judged in full or by its rows alone.
+fn standing(
+    linear: &LinearData,
+    answer: &Answer,
+    in_full: bool,
+    record: &mut Record<'_>,
+) -> Standing {
+    let (data, tolerances) = (record.data(), *record.tolerances());
+    let (point, entries) = (
+        &mut record.candidate,
+        data.jacobian.iter().zip(&linear.jacobian),
+    );
+    let jacobian = entries.map(|(&(j, i), &value)| (j, i, value));
+    point.x.copy_from_slice(&answer.x[..data.n]);
+    point.z.copy_from_slice(&answer.z[..data.n]);
+    (point.y.iter_mut().zip(&answer.y)).for_each(|(ours, y)| *ours = -y);
+    if max_norm(&linear.costs) == 0.0 {
+        point.y.fill(0.0);
+        point.z.fill(0.0);
+    }
+    point.objective = linear.constant + dot(&linear.costs, &point.x);
+    point.gradient.copy_from_slice(&linear.costs);
+    point.constraints.copy_from_slice(&linear.offsets);
+    jacobian
+        .clone()
+        .for_each(|(j, i, value)| point.constraints[j] += value * point.x[i]);
+    if !record
+        .judge
+        .violation(point, jacobian.clone())
+        .meets(&tolerances.acceptable)
+    {
+        let violations: Vec<f64> = (0..data.m)
+            .map(|j| data.violation(j, point.constraints[j]))
+            .collect();
+        Standing::infeasible(point.objective, two_norm(&violations))
+    } else if in_full {
+        let errors = record.judge.errors(point, jacobian, std::iter::empty());
+        Standing::judged(point.objective, errors, &tolerances)
+    } else {
+        Standing::feasible(point.objective)
+    }
 }

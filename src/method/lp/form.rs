@@ -1,13 +1,8 @@
 //! The form that the LP methods work on: minimise cᵀx subject to Ax = b and l ≤ x ≤ u.
 
-use std::fmt;
-
 use crate::linalg::SparseColumns;
-use crate::linalg::vector::{dot, larger, max_norm};
+use crate::linalg::vector::{dot, max_norm};
 use crate::problem::{LinearData, Structure};
-
-/// The share of a sum's terms that counts as rounding error.
-pub(super) const ROUNDING: f64 = 1e-15;
 
 #[derive(Clone, Debug)]
 pub(super) struct Form {
@@ -25,34 +20,6 @@ pub(super) struct Answer {
     pub x: Vec<f64>,
     pub y: Vec<f64>,
     pub z: Vec<f64>,
-}
-
-/// How far an answer is from optimal.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Errors {
-    /// Of rows and bounds, beyond the rounding of their terms.
-    pub violation: f64,
-    /// The same over 1 plus those terms.
-    pub relative_violation: f64,
-    /// Of Aᵀy + z = c and of the signs of z, relative to the costs.
-    pub dual: f64,
-    /// Between the primal and the dual objective, relative.
-    pub gap: f64,
-}
-
-impl fmt::Display for Errors {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            violation,
-            dual,
-            gap,
-            ..
-        } = self;
-        write!(
-            formatter,
-            "a violation of {violation:.1e}, a dual error of {dual:.1e} and a gap of {gap:.1e}"
-        )
-    }
 }
 
 impl Form {
@@ -116,54 +83,38 @@ impl Form {
         residual
     }
 
-    /// What counts as 1 in the objective: a problem whose costs are all tiny is not solved by
-    /// every feasible point.
-    pub fn objective_unit(&self) -> f64 {
-        match max_norm(&self.costs) {
-            0.0 => 1.0,
-            largest => largest.min(1.0),
+    /// With more rows below, whose right sides are 0.
+    pub fn with_zero_rows(&self, count: usize, entries: &[(usize, usize, f64)]) -> Self {
+        let (m, n) = self.sizes();
+        let added = entries.iter().map(|&(i, j, value)| (m + i, j, value));
+        Self {
+            matrix: SparseColumns::new(m + count, n, self.matrix.entries().chain(added)),
+            right_side: [&self.right_side[..], &vec![0.0; count]].concat(),
+            ..self.clone()
         }
     }
 
-    /// See [`Errors`].
-    fn violations(&self, x: &[f64]) -> (f64, f64) {
-        let mut terms = vec![0.0; self.right_side.len()];
-        (self.matrix.entries()).for_each(|(i, j, value)| terms[i] += (value * x[j]).abs());
-        let rows = self.residual(x).into_iter().map(f64::abs).zip(terms);
-        let outside = |j: usize| ((self.lower[j] - x[j]).max(x[j] - self.upper[j]), x[j].abs());
-        rows.chain((0..x.len()).map(outside))
-            .fold((0.0, 0.0), |most, (residual, terms)| {
-                let excess = residual - ROUNDING * terms;
-                (
-                    larger(most.0, excess),
-                    larger(most.1, excess / (1.0 + terms)),
-                )
-            })
-    }
-
-    pub fn errors(&self, Answer { x, y, z }: &Answer) -> Errors {
-        let ((violation, relative_violation), mut dual) = (self.violations(x), 0.0_f64);
-        let mut dual_objective = self.constant + dot(&self.right_side, y);
-        for (j, &z) in z.iter().enumerate() {
-            dual = dual.max((self.costs[j] - self.matrix.column_dot(j, y) - z).abs());
-            match if z > 0.0 {
+    /// The largest error in Aᵀy + z = c or in the sign of z, beside the costs.
+    pub fn dual_error(&self, Answer { y, z, .. }: &Answer) -> f64 {
+        let error = |(j, &z): (usize, &f64)| {
+            let bound = if z > 0.0 {
                 self.lower[j]
             } else {
                 self.upper[j]
-            } {
-                bound if bound.is_finite() => dual_objective += z * bound,
-                _ => dual = dual.max(z.abs()),
+            };
+            let residual = (self.costs[j] - self.matrix.column_dot(j, y) - z).abs();
+            if bound.is_finite() {
+                residual
+            } else {
+                residual.max(z.abs())
             }
-        }
-        let (objective, unit) = (self.objective(x), self.objective_unit());
-        let size = objective
-            .abs()
-            .max(1e-6 * (objective - self.constant).abs());
-        Errors {
-            violation,
-            relative_violation,
-            dual: dual / (unit + max_norm(&self.costs)),
-            gap: (objective - dual_objective).abs() / (unit + size),
-        }
+        };
+        let costs = max_norm(&self.costs);
+        let size = if costs > 0.0 {
+            costs + costs.min(1.0)
+        } else {
+            1.0
+        };
+        z.iter().enumerate().map(error).fold(0.0, f64::max) / size
     }
 }

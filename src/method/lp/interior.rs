@@ -5,15 +5,16 @@ use super::newton::Newton;
 use super::path::Path;
 use super::point::{Bound, Point, Residuals};
 use super::progress::{ACCEPTABLE, Measures, Progress};
-use super::settings::Settings;
+use super::settings::{Settings, Stopping};
 use super::start::starting_point;
 use super::step::{Iterate, Step, Stepper, write_weights};
 use super::yardstick::Yardstick;
 use crate::error::Result;
 use crate::linalg::Work;
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Stop;
+use crate::method::request::Request;
 use crate::method::{Iteration, Status, StepKind};
-use crate::solve::Options;
 
 /// For one step.
 const MOST_FACTORIZATIONS: usize = 10;
@@ -31,11 +32,11 @@ pub(super) struct Context<'a, 'b> {
 }
 
 impl<'a, 'b> Context<'a, 'b> {
-    pub fn new(path: Path, options: &Options, monitor: &'a mut Monitor<'b>) -> Self {
+    pub fn new(path: Path, request: &Request<'_>, monitor: &'a mut Monitor<'b>) -> Self {
         Self {
             path,
-            tolerance: options.tolerance,
-            threads: options.threads,
+            tolerance: request.tolerance,
+            threads: request.threads,
             monitor,
             iterations: 0,
             work: Work::default(),
@@ -44,22 +45,20 @@ impl<'a, 'b> Context<'a, 'b> {
     }
 }
 
-/// A run's best point. `NumericalFailure` stands for every failure to converge, whatever its cause.
-pub(super) struct Ending {
-    pub status: Status,
+/// Is shown each answer that passes the method's own test, and says whether that will do.
+pub(super) type Accepts<'a> = &'a mut dyn FnMut(&Answer) -> bool;
+
+/// A run's best point.
+pub(super) struct Reached {
+    pub stop: Stop,
     pub answer: Answer,
-    pub message: Option<String>,
-    /// The rows and columns for which the paper's stopping test holds.
-    pub presolved: Option<(usize, usize)>,
 }
 
-impl Ending {
-    pub fn new(status: Status, answer: Answer) -> Self {
+impl Reached {
+    pub fn stuck(cause: &'static str, form: &Form) -> Self {
         Self {
-            status,
-            answer,
-            message: None,
-            presolved: None,
+            stop: Stop::Stuck(cause),
+            answer: form.origin(),
         }
     }
 }
@@ -84,7 +83,8 @@ pub(super) fn minimize(
     yardstick: &Yardstick<'_>,
     settings: &Settings,
     context: &mut Context<'_, '_>,
-) -> Result<Ending> {
+    accepts: Accepts<'_>,
+) -> Result<Reached> {
     let bounds = Bound::all_of(form);
     let mut newton = Newton::new(
         &form.matrix,
@@ -93,7 +93,10 @@ pub(super) fn minimize(
         context.threads,
     )?;
     if !newton.factor() {
-        return Ok(Ending::new(Status::NumericalFailure, form.origin()));
+        return Ok(Reached::stuck(
+            "the first matrix cannot be factorised",
+            form,
+        ));
     }
     let mut run = Run {
         form,
@@ -108,22 +111,31 @@ pub(super) fn minimize(
         bounds,
         newton,
     };
-    let status = run.iterate(context)?;
+    let stop = run.iterate(context, accepts)?;
     context.work += run.newton.work();
-    Ok(Ending::new(status, run.best))
+    Ok(Reached {
+        stop,
+        answer: run.best,
+    })
 }
 
 impl Run<'_> {
-    fn iterate(&mut self, context: &mut Context<'_, '_>) -> Result<Status> {
+    fn iterate(&mut self, context: &mut Context<'_, '_>, accepts: Accepts<'_>) -> Result<Stop> {
         let mut taken = None;
         for iteration in 0.. {
             let measures = self.measure();
-            let stop = self.report(&measures, taken, context);
-            if measures.error <= context.tolerance {
-                return Ok(Status::Optimal);
-            } else if let Some(status) = stop {
+            let limit = self.report(&measures, taken, context);
+            if self.progress.is_met_by(&measures) {
+                if self.settings.stopping == Stopping::Paper {
+                    return Ok(Stop::PaperTest(0, 0));
+                } else if accepts(&self.best) {
+                    return Ok(Stop::Done);
+                }
+                self.progress.aim_below(&measures);
+            }
+            if let Some(status) = limit {
                 self.keep_point();
-                return Ok(status);
+                return Ok(Stop::Limit(status));
             } else if self.progress.has_stalled() || (context.may_diverge && measures.is_diverging)
             {
                 break;
@@ -141,13 +153,12 @@ impl Run<'_> {
             context.iterations += 1;
             self.delete_degenerate_columns(context.path);
         }
-        Ok(
-            if self.progress.least_error <= ACCEPTABLE * context.tolerance {
-                Status::Acceptable
-            } else {
-                Status::NumericalFailure
-            },
-        )
+        let is_close = self.progress.least_error <= ACCEPTABLE * context.tolerance;
+        Ok(if is_close && accepts(&self.best) {
+            Stop::Done
+        } else {
+            Stop::Stuck("the steps get nowhere")
+        })
     }
 
     fn measure(&mut self) -> Measures {

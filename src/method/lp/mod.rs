@@ -2,13 +2,12 @@
 //! and Mehrotra's method on the same code. Equation and section numbers are Yang's.
 //!
 //! An [`attempt`] presolves, scales and postsolves around the iteration in [`interior`]. [`driver`]
-//! turns to [`diagnosis`] when that finds no optimum, whose verdicts [`evidence`] checks.
+//! turns to [`diagnosis`] when that finds no optimum.
 
 mod attempt;
 mod dependence;
 mod diagnosis;
 mod driver;
-mod evidence;
 mod form;
 mod interior;
 mod newton;
@@ -24,19 +23,19 @@ mod units;
 mod yardstick;
 
 use super::entry::Entry;
-pub(super) use driver::linear_certificate;
+pub(super) use diagnosis::find_evidence;
 use driver::solve;
 use path::Path;
 use settings::Settings;
 
-pub(crate) const ARC: Entry = Entry::new::<Settings>(
+pub(crate) const ARC: Entry = Entry::judged::<Settings>(
     "lp-arc",
     "Yang's arc search for linear programs",
-    |problem, data, options, monitor| solve(Path::Arc, problem, data, options, monitor),
+    |problem, request, monitor, _, record| solve(Path::Arc, problem, request, monitor, record),
 );
 
-pub(crate) const MEHROTRA: Entry = Entry::new::<Settings>(
+pub(crate) const MEHROTRA: Entry = Entry::judged::<Settings>(
     "lp-mehrotra",
     "Mehrotra's predictor-corrector method for linear programs, on the same code",
-    |problem, data, options, monitor| solve(Path::Line, problem, data, options, monitor),
+    |problem, request, monitor, _, record| solve(Path::Line, problem, request, monitor, record),
 );

@@ -11,7 +11,7 @@ use crate::linalg::vector::{dot, max_norm, one_norm, two_norm};
 const NEGLIGIBLE: f64 = 1e-3;
 /// Nor below this multiple of what it would be had it fallen in step with μ.
 const MOST_LEAD: f64 = 1e-4;
-/// A point within this multiple of the tolerance is acceptable.
+/// When a run stalls, a point within this multiple of the tolerance is still shown to the judge.
 pub(super) const ACCEPTABLE: f64 = 100.0;
 
 /// One iterate.
@@ -149,7 +149,19 @@ impl<'a> Progress<'a> {
         residuals.columns.iter_mut().for_each(|r| *r *= dual);
     }
 
+    pub fn is_met_by(&self, measures: &Measures) -> bool {
+        measures.error <= self.tolerance
+    }
+
+    /// For when the judge wants more than the presolved program's residuals show.
+    pub fn aim_below(&mut self, measures: &Measures) {
+        self.tolerance = measures.error / 10.0;
+    }
+
     pub fn has_stalled(&self) -> bool {
+        if self.tolerance < f64::EPSILON.powi(2) {
+            return true;
+        }
         let is_acceptable = self.least_error <= ACCEPTABLE * self.tolerance;
         self.idle_iterations >= if is_acceptable { 5 } else { 25 }
     }

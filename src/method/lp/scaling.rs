@@ -88,19 +88,6 @@ impl Scaling {
         }
     }
 
-    /// The reverse of [`undo`](Self::undo).
-    pub fn applied_to_answer(&self, answer: &Answer) -> Answer {
-        let inverse = |factors: &[f64]| factors.iter().map(|factor| 1.0 / factor).collect();
-        let inverse = Self {
-            rows: inverse(&self.rows),
-            columns: inverse(&self.columns),
-            objective: 1.0 / self.objective,
-        };
-        let mut answer = answer.clone();
-        inverse.undo(&mut answer);
-        answer
-    }
-
     pub fn undo(&self, answer: &mut Answer) {
         for (y, factor) in answer.y.iter_mut().zip(&self.rows) {
             *y *= factor / self.objective;

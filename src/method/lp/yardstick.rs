@@ -3,10 +3,11 @@
 //! The first is what the user sees. The second is the one that no choice of units can flatter.
 //! A residual must be small by both.
 
-use super::form::{Form, ROUNDING};
+use super::form::Form;
 use super::scaling::Scaling;
 use super::step::Iterate;
 use crate::linalg::vector::larger;
+use crate::problem::ROUNDING;
 
 /// As given, residuals are relative to b and c only up to this size, so that one huge entry does
 /// not excuse errors in all the other rows.

@@ -1,18 +1,18 @@
-//! Sets a program up, runs the iteration, and hands what that cannot finish to `arc`.
+//! Sets a program up, runs the iteration, and looks for evidence if that finds no optimum.
 
-use super::answer::Answer;
 use super::convexity::{self, Convexity};
 use super::form::Form;
 use super::interior::Interior;
 use super::scaling;
-use super::stopping::Stopping;
 use crate::error::{Error, Result};
-use crate::linalg::{Shape, SymmetricSolver, Work};
+use crate::linalg::{Shape, SymmetricSolver};
 use crate::method::entry::Memory;
+use crate::method::lp::find_evidence;
 use crate::method::monitor::Monitor;
-use crate::method::outcome::Outcome;
-use crate::problem::{Problem, Structure};
-use crate::solve::{Method, Options};
+use crate::method::outcome::{Ending, Stop};
+use crate::method::record::Record;
+use crate::method::request::Request;
+use crate::problem::Problem;
 
 /// The analysed matrix, and the variables and rows that it is for.
 struct Workspace {
@@ -21,121 +21,53 @@ struct Workspace {
     solver: SymmetricSolver,
 }
 
-/// Why `arc` must take over, and what has been spent.
-struct Surrender {
-    cause: &'static str,
-    iterations: usize,
-    work: Work,
-}
-
-impl Surrender {
-    fn at_once(cause: &'static str, work: Work) -> Self {
-        Self {
-            cause,
-            iterations: 0,
-            work,
-        }
-    }
-}
-
-const NOT_CONVEX: &str = "the objective is not convex";
+const NOT_CONVEX: Stop = Stop::Stuck("the objective is not convex");
 
 pub(super) fn solve(
     problem: &mut dyn Problem,
-    data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
     memory: &mut Memory,
-) -> Result<Outcome> {
+    record: &mut Record<'_>,
+) -> Result<Ending> {
+    let data = record.data();
     if !(data.is_linear_program() || data.is_quadratic_program(problem)) {
         let message = "qp needs a problem that declares linear constraints and a quadratic objective: use arc";
         return Err(Error::Unsupported(message.to_owned()));
     }
-    let surrender = match attempt(problem, data, options, monitor, memory)? {
-        Ok(outcome) => return Ok(outcome),
-        Err(surrender) => surrender,
-    };
-    if surrender.iterations > 0 || options.method == Method::Qp {
-        monitor.note(&format!("{}; arc takes over", surrender.cause));
-    }
-    monitor.earlier_steps = surrender.iterations;
-    let mut outcome = Method::Arc.run(problem, data, options, monitor, memory)?;
-    outcome.iterations += surrender.iterations;
-    outcome.work += surrender.work;
-    outcome.successor = Some(Method::Arc);
-    Ok(outcome)
-}
-
-fn attempt(
-    problem: &mut dyn Problem,
-    data: &Structure,
-    options: &Options,
-    monitor: &mut Monitor<'_>,
-    memory: &mut Memory,
-) -> Result<Result<Outcome, Surrender>> {
-    let refusal = |cause| Ok(Err(Surrender::at_once(cause, Work::default())));
     let form = Form::of_curvature(problem, data);
     let convexity = convexity::at_a_glance(&form);
     if convexity == Convexity::Refuted {
-        return refusal(NOT_CONVEX);
+        return Ok(Ending::at_once(NOT_CONVEX));
     }
     let Some(mut form) = form.complete(problem, data) else {
-        return refusal("a coefficient is not finite");
+        return Ok(Ending::at_once(Stop::Stuck("a coefficient is not finite")));
     };
     if form.n() == 0 {
-        return refusal("no variable is free");
+        return Ok(Ending::at_once(Stop::Stuck("no variable is free")));
     }
     scaling::scale(&mut form);
-    let mut solver = prepare_solver(&form, options.threads, memory)?;
+    let mut solver = prepare_solver(&form, request.threads, memory)?;
     solver.alarm.clone_from(&monitor.alarm);
-    let result =
-        if convexity == Convexity::Certain || convexity::by_factorization(&form, &mut solver) {
-            run(problem, data, &form, &mut solver, options, monitor)
-        } else {
-            Err(Surrender::at_once(NOT_CONVEX, solver.work))
-        };
-    if result.is_ok() {
-        memory.keep(Workspace {
-            variables: form.variables,
-            rows: form.rows,
-            solver,
-        });
+    let mut ending = Ending::at_once(NOT_CONVEX);
+    if convexity == Convexity::Certain || convexity::by_factorization(&form, &mut solver) {
+        let mut interior = Interior::new(&form, &mut solver);
+        ending.stop = interior.run(monitor, record);
+        ending.iterations = interior.iterations;
+        if matches!(ending.stop, Stop::Stuck(_)) && !record.is_settled() {
+            ending.work = find_evidence(problem, monitor, record);
+            if record.is_settled() {
+                ending.stop = Stop::Done;
+            }
+        }
     }
-    Ok(result)
-}
-
-fn run(
-    problem: &mut dyn Problem,
-    data: &Structure,
-    form: &Form,
-    solver: &mut SymmetricSolver,
-    options: &Options,
-    monitor: &mut Monitor<'_>,
-) -> Result<Outcome, Surrender> {
-    let (mut interior, mut answer) = (Interior::new(form, solver), Answer::new(data));
-    let status = interior.run(
-        &mut Stopping::new(form, data, options),
-        &mut answer,
-        monitor,
-    );
-    let (iterations, work) = (interior.iterations, solver.work);
-    let cause = "the predictor-corrector steps get nowhere";
-    let status = status.ok_or(Surrender {
-        cause,
-        iterations,
-        work,
-    })?;
-    let Answer { x, y, mut z } = answer;
-    data.set_fixed_multipliers(problem, [&x, &y], &mut z, &mut Vec::new());
-    Ok(Outcome {
-        status,
-        x,
-        y,
-        z,
-        iterations,
-        work,
-        ..Outcome::default()
-    })
+    ending.work += solver.work;
+    memory.keep(Workspace {
+        variables: form.variables,
+        rows: form.rows,
+        solver,
+    });
+    Ok(ending)
 }
 
 fn prepare_solver(form: &Form, threads: usize, memory: &mut Memory) -> Result<SymmetricSolver> {

@@ -30,7 +30,7 @@ impl Entries {
     }
 
     #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+    pub fn iter(&self) -> impl Iterator<Item = (usize, usize, f64)> + Clone + '_ {
         let pairs = self.places.iter().zip(&self.values);
         pairs.map(|(&(i, k), &value)| (i as usize, k as usize, value))
     }
@@ -40,14 +40,6 @@ impl Entries {
         for (i, k, value) in self.iter() {
             sums[i] += value * vector[k];
             sums[k] += value * vector[i];
-        }
-    }
-
-    /// The same with the magnitude of each term.
-    pub fn add_magnitudes(&self, vector: &[f64], sums: &mut [f64]) {
-        for (i, k, value) in self.iter() {
-            sums[i] += (value * vector[k]).abs();
-            sums[k] += (value * vector[i]).abs();
         }
     }
 }
@@ -68,7 +60,9 @@ pub(super) struct Form {
     pub upper: Vec<f64>,
     /// An item's value here times its unit is the user's, but for a row's constant.
     pub units: Vec<f64>,
-    /// The same for the objective.
+    /// Each row's constant.
+    pub offsets: Vec<f64>,
+    /// The unit of the objective.
     pub objective_unit: f64,
 }
 
@@ -100,6 +94,7 @@ impl Form {
             lower: Vec::new(),
             upper: Vec::new(),
             units: Vec::new(),
+            offsets: Vec::new(),
             objective_unit: 1.0,
         }
     }
@@ -136,6 +131,7 @@ impl Form {
             by_item(&data.x_upper, &data.c_upper),
         );
         self.costs = (self.variables.iter().map(|&i| gradient[i as usize])).collect();
+        self.offsets = self.rows.iter().map(|&j| offsets[j as usize]).collect();
         self.units = vec![1.0; self.items()];
         let values = [
             &gradient,

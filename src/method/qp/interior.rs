@@ -1,17 +1,23 @@
 //! The iteration.
 
-use super::answer::Answer;
 use super::form::Form;
 use super::newton::{Iterate, Newton};
 use super::point::{Bound, Point, Residuals, bounds_of};
-use super::progress::Progress;
 use super::start::starting_point;
 use super::step::{Lengths, Stepper};
-use super::stopping::Stopping;
+use super::stopping::{self, show_point};
 use crate::linalg::SymmetricSolver;
-use crate::linalg::vector::max_norm;
+use crate::linalg::vector::{max_norm, one_norm};
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Stop;
+use crate::method::patience::Patience;
+use crate::method::record::Record;
 use crate::method::{Iteration, Status, StepKind};
+use crate::verdict::Candidate;
+
+/// The run gives up after this many steps that fail to halve the error, as on a program without an
+/// optimum.
+const MOST_IDLE_STEPS: usize = 12;
 
 pub(super) struct Interior<'a> {
     form: &'a Form,
@@ -41,56 +47,60 @@ impl<'a> Interior<'a> {
         }
     }
 
-    /// Leaves the last point in `answer`. `None` if the iteration gets nowhere.
-    pub fn run(
-        &mut self,
-        stopping: &mut Stopping,
-        answer: &mut Answer,
-        monitor: &mut Monitor<'_>,
-    ) -> Option<Status> {
-        let (form, mut progress) = (self.form, Progress::default());
-        let status = loop {
-            let is_near = stopping.is_near(form, &self.point);
+    pub fn run(&mut self, monitor: &mut Monitor<'_>, record: &mut Record<'_>) -> Stop {
+        let (form, mut patience) = (self.form, Patience::HALVING);
+        let target = stopping::begin(form, record);
+        loop {
+            let mut pairs = self.point.gaps.iter().zip(&self.point.z);
+            let is_near = pairs.all(|(slack, z)| slack * z <= target);
             if is_near {
                 self.point.clamp(form);
             }
             self.residuals.update(form, &self.bounds, &mut self.point);
-            let limit = self.report(answer, monitor);
+            let limit = self.report(&mut record.candidate, monitor);
             let at = Iterate {
                 form,
                 bounds: &self.bounds,
                 point: &self.point,
                 residuals: &self.residuals,
             };
-            if is_near && stopping.is_optimal(at, &mut self.newton) {
-                break Status::Optimal;
+            if is_near && stopping::propose(at, &mut self.newton, record) {
+                return Stop::Done;
             }
             if let Some(status) = limit {
-                break status;
+                return stopping::cut_short(at, status, record);
             }
-            if progress.has_stalled(at) {
-                return None;
+            let complementarity = self.point.mu() * self.bounds.len() as f64;
+            let error = one_norm(&self.residuals.items)
+                + one_norm(&self.residuals.bounds)
+                + complementarity;
+            if !error.is_finite() || patience.idle_steps(error) >= MOST_IDLE_STEPS {
+                return Stop::Stuck("the predictor-corrector steps get nowhere");
             }
             self.newton.factor_at(form, &self.bounds, &self.point);
             if let Some(status) = monitor.interruption() {
-                break status;
+                return stopping::cut_short(at, status, record);
             }
             self.lengths = self.stepper.find(&mut self.newton, at);
             self.stepper.take(self.lengths, form.n(), &mut self.point);
             self.iterations += 1;
-        };
-        answer.write(form, &self.bounds, &self.point, 1.0);
-        Some(status)
+        }
     }
 
     /// Returns the status to stop with at a limit.
-    fn report(&self, answer: &mut Answer, monitor: &mut Monitor<'_>) -> Option<Status> {
+    fn report(&self, shown: &mut Candidate, monitor: &mut Monitor<'_>) -> Option<Status> {
         if !monitor.is_observed() {
             return monitor.limit(self.iterations);
         }
         let (form, n, has_stepped) = (self.form, self.form.n(), self.iterations > 0);
         let (dual, primal) = self.residuals.items.split_at(n);
-        answer.write(form, &self.bounds, &self.point, monitor.objective_sign());
+        show_point(
+            form,
+            &self.bounds,
+            &self.point,
+            monitor.objective_sign(),
+            shown,
+        );
         monitor.report(Iteration {
             number: self.iterations,
             objective: self.residuals.objective(form) * form.objective_unit,
@@ -107,9 +117,9 @@ impl<'a> Interior<'a> {
             } else {
                 StepKind::Start
             },
-            x: &answer.x,
-            y: &answer.y,
-            z: &answer.z,
+            x: &shown.x,
+            y: &shown.y,
+            z: &shown.z,
         })
     }
 }

@@ -1,17 +1,14 @@
 //! Convex quadratic programs: Mehrotra's predictor-corrector method on a quasi-definite matrix.
 //!
-//! The derivatives are evaluated once, and no step needs a search or an inertia. The method claims
-//! only an optimum or a limit. All else goes to `arc`, which has the evidence for other verdicts.
-//! `driver` is the place to start, and `interior` has the loop.
+//! The derivatives are evaluated once, and no step needs a search or an inertia. Where the steps get
+//! nowhere, linear programs give the certificate or the ray. `driver` is the place to start, and `interior` has the loop.
 
-mod answer;
 mod convexity;
 mod driver;
 mod form;
 mod interior;
 mod newton;
 mod point;
-mod progress;
 mod scaling;
 mod start;
 mod step;
@@ -31,5 +28,5 @@ pub(crate) const QP: Entry = Entry {
         ))),
     },
     prepare: || Ok(()),
-    run: Run::WithMemory(driver::solve),
+    run: Run::Judged(driver::solve),
 };

@@ -23,7 +23,8 @@ pub(super) struct Newton<'a> {
     /// By item: 1 for a variable, 1/Σ for an inequality and 0 for an equality.
     compliances: Vec<f64>,
     inverse_gaps: Vec<f64>,
-    work: Vec<f64>,
+    /// By item. No solve needs what the last one left here.
+    pub work: Vec<f64>,
 }
 
 impl<'a> Newton<'a> {

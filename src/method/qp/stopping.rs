@@ -1,262 +1,129 @@
-//! The two tests of `arc`, on the data of a quadratic program: Ipopt's, and the one that judges each
-//! residual beside its own terms. Where they differ from those of `arc`, they ask for more.
+//! Shows an iterate to the judge, in the user's variables and units.
 
-use super::form::Form;
+use super::form::{Form, origin};
 use super::newton::{Iterate, Newton};
-use super::point::Point;
+use super::point::{Bound, Point};
 use crate::linalg::vector::{all_finite, dot, larger};
-use crate::method::criteria::{
-    CURVATURE_SHARE, LARGEST_GRADIENT, LARGEST_TERMS, LEAST_SCALE, NOISE_SHARE, RELATIVE_ALLOWANCE,
-    SHIFTED_CAUTION, SLOPE_SHARE, STALE_CAUTION, UNSEEN, USER_DUAL, USER_PRODUCT, USUAL_MULTIPLIER,
-    VANISHED_SHARE,
-};
-use crate::method::start::push_inside;
-use crate::problem::{ROUNDING, Structure};
-use crate::solve::Options;
+use crate::method::Status;
+use crate::method::outcome::Stop;
+use crate::method::proposal::{self, LARGEST_GRADIENT, NewtonStep, UNSEEN_SIZE};
+use crate::method::record::{Record, Standing};
+use crate::verdict::{Candidate, Level};
 
-/// Ipopt's test takes its scales this far inside the bounds.
-const PUSH: f64 = 0.01;
-
-/// All that it holds is in the form's units.
-pub(super) struct Stopping {
-    tolerance: f64,
-    /// What Ipopt's test takes as 1 in the objective, and in each row.
-    objective_unit: f64,
-    row_units: Vec<f64>,
-    /// The largest violation in the user's units.
-    violation: f64,
-    first_objective_size: f64,
-    /// The least size of each variable: its start, or the most that it has reached, up to 1 unit.
-    floors: Vec<f64>,
-    /// The variables' sizes, then zeros.
-    sizes: Vec<f64>,
-    /// By item, the magnitudes that make up its residual.
-    terms: Vec<f64>,
-    /// Σ |Q| size for a variable, and Σ |A| size for a row.
-    usual: Vec<f64>,
+/// Fills in what the form leaves out. Returns the largest product of a bound's slack and multiplier
+/// that Ipopt's test allows, in the form's units.
+pub(super) fn begin(form: &Form, record: &mut Record<'_>) -> f64 {
+    record.candidate.x = origin(record.data());
+    let costs = form.costs.iter().zip(&form.units);
+    let steepest = costs.fold(0.0, |most, (cost, unit)| larger(most, cost.abs() / unit));
+    let limits = &record.tolerances().optimal;
+    let unit = larger(1.0 / form.objective_unit, steepest / LARGEST_GRADIENT);
+    (limits.tolerance * unit).min(proposal::largest_complementarity(limits) / form.objective_unit)
 }
 
-impl Stopping {
-    pub fn new(form: &Form, data: &Structure, options: &Options) -> Self {
-        let (n, zeros) = (form.n(), || vec![0.0; form.items()]);
-        let (mut start, mut gradient, mut floors) = (zeros(), zeros(), vec![0.0; n]);
-        for (k, &i) in form.variables.iter().enumerate() {
-            let (lower, upper) = (data.x_lower[i as usize], data.x_upper[i as usize]);
-            let given = data.start[i as usize].clamp(lower, upper);
-            let floor = if given == 0.0 {
-                UNSEEN * (upper - lower).min(1.0)
-            } else {
-                given.abs()
-            };
-            floors[k] = floor / form.units[k];
-            start[k] = push_inside(given, lower, upper, PUSH) / form.units[k];
-        }
-        form.write_gradient(&start[..n], &mut gradient[..n]);
-        let (mut size, mut steepest) = (0.0, 0.0);
-        for k in 0..n {
-            size += gradient[k].abs() * larger(floors[k], start[k].abs());
-            steepest = larger(steepest, gradient[k].abs() / form.units[k]);
-        }
-        size +=
-            (form.constant + 0.5 * (dot(&gradient, &start) + dot(&form.costs, &start[..n]))).abs();
-        let unit = |steepest: f64, own: f64| {
-            (steepest * own / LARGEST_GRADIENT).clamp(1.0, 1.0 / LEAST_SCALE) / own
-        };
-        let mut row_units = vec![0.0; form.rows.len()];
-        for (j, i, value) in form.matrix.iter() {
-            row_units[j - n] = larger(row_units[j - n], value.abs() / form.units[i]);
-        }
-        for (steepest, &own) in row_units.iter_mut().zip(&form.units[n..]) {
-            *steepest = unit(*steepest, own);
-        }
-        start.fill(0.0);
-        Self {
-            tolerance: options.tolerance,
-            objective_unit: unit(steepest, form.objective_unit),
-            row_units,
-            violation: options.constraint_tolerance,
-            first_objective_size: size.max(1.0 / form.objective_unit),
-            floors,
-            sizes: start,
-            terms: gradient,
-            usual: zeros(),
-        }
+/// Writes x within its bounds, and y and z times `sign`.
+pub(super) fn show_point(
+    form: &Form,
+    bounds: &[Bound],
+    point: &Point,
+    sign: f64,
+    shown: &mut Candidate,
+) {
+    let (n, unit) = (form.n(), sign * form.objective_unit);
+    for (item, &i) in form.variables.iter().enumerate() {
+        let inside = point.xy[item].clamp(form.lower[item], form.upper[item]);
+        (shown.x[i as usize], shown.z[i as usize]) = (inside * form.units[item], 0.0);
     }
+    for (item, &j) in (n..).zip(&form.rows) {
+        shown.y[j as usize] = unit * point.xy[item] / form.units[item];
+    }
+    for (bound, z) in bounds
+        .iter()
+        .zip(&point.z)
+        .take_while(|(bound, _)| bound.item < n)
+    {
+        shown.z[form.variables[bound.item] as usize] +=
+            unit * bound.sign * z / form.units[bound.item];
+    }
+}
 
-    /// The largest gap · z of an optimum.
-    fn largest_product(&self, form: &Form) -> f64 {
-        (self.tolerance * self.objective_unit).min(USER_PRODUCT / form.objective_unit)
+/// Offers the record a point that is within its bounds, if its rows hold. True if the run may stop.
+pub(super) fn propose(at: Iterate<'_>, newton: &mut Newton<'_>, record: &mut Record<'_>) -> bool {
+    let (form, n, tolerances) = (at.form, at.form.n(), *record.tolerances());
+    let (point, units) = (&mut record.candidate, &form.units);
+    show_point(form, at.bounds, at.point, 1.0, point);
+    point.objective = at.residuals.objective(form) * form.objective_unit;
+    for (item, &i) in form.variables.iter().enumerate() {
+        point.gradient[i as usize] =
+            at.residuals.gradient[item] * form.objective_unit / units[item];
     }
+    for (row, &j) in form.rows.iter().enumerate() {
+        point.constraints[j as usize] =
+            at.residuals.values[n + row] * units[n + row] + form.offsets[row];
+    }
+    let variable = |item: usize| form.variables[item] as usize;
+    let jacobian = (form.matrix.iter()).map(|(row, i, value)| {
+        (
+            form.rows[row - n] as usize,
+            variable(i),
+            value * units[row] / units[i],
+        )
+    });
+    if !record
+        .judge
+        .violation(point, jacobian.clone())
+        .meets(&tolerances.acceptable)
+    {
+        return false;
+    }
+    let diagonal = form
+        .diagonal
+        .iter()
+        .enumerate()
+        .map(|(i, &value)| (i, i, value));
+    let hessian = (diagonal.chain(form.quadratic.iter())).map(|(i, k, value)| {
+        (
+            variable(i),
+            variable(k),
+            value * form.objective_unit / (units[i] * units[k]),
+        )
+    });
+    let mut errors = record.judge.errors(point, jacobian, hessian);
+    if errors.level(&tolerances) <= Level::Acceptable && !errors.is_stationary_to_rounding {
+        errors.newton_step =
+            newton_step(at, newton).map_or(f64::INFINITY, |step| step.relative_size(&errors));
+    }
+    let standing = Standing::judged(point.objective, errors, &tolerances);
+    record.offer(standing);
+    standing.level == Level::Optimal && proposal::has_closed_gap(&errors, &tolerances.optimal)
+}
 
-    /// Call once for each iterate. False if the products alone show that it is no optimum.
-    pub fn is_near(&mut self, form: &Form, point: &Point) -> bool {
-        for ((floor, x), unit) in self.floors.iter_mut().zip(&point.xy).zip(&form.units) {
-            if x.abs() > *floor && *floor * unit < 1.0 {
-                *floor = x.abs().min(1.0 / unit);
-            }
-        }
-        let largest = self.largest_product(form);
-        (point.gaps.iter().zip(&point.z)).all(|(gap, z)| gap * z <= largest)
+/// From the factors of the last iterate, if there was one.
+fn newton_step(at: Iterate<'_>, newton: &mut Newton<'_>) -> Option<NewtonStep> {
+    let (form, n) = (at.form, at.form.n());
+    if newton.solver.work.factorizations == 0 {
+        return None;
     }
+    let (residuals, step) = (&at.residuals.items[..n], &mut newton.work);
+    step[..n].copy_from_slice(residuals);
+    step[n..].fill(0.0);
+    newton.solver.solve_to(step, f64::INFINITY);
+    let size = |i: usize| {
+        larger(
+            UNSEEN_SIZE * (1.0 / form.units[i]).min(1.0),
+            at.point.xy[i].abs(),
+        )
+    };
+    all_finite(step).then(|| NewtonStep {
+        length: (0..n).map(|i| step[i].abs() / size(i)).fold(0.0, larger),
+        gain: dot(residuals, &step[..n]).abs() * form.objective_unit,
+        is_damped: true,
+    })
+}
 
-    /// For a point that is near, and within its bounds.
-    pub fn is_optimal(&mut self, at: Iterate<'_>, newton: &mut Newton<'_>) -> bool {
-        self.find_terms(at);
-        let Some(error) = self.primal_cost(at) else {
-            return false;
-        };
-        let size = self.objective_size(at, CURVATURE_SHARE);
-        let allowed = RELATIVE_ALLOWANCE * self.tolerance;
-        error <= allowed * size
-            && self.is_stationary(at, size)
-            && self.remaining(at, newton) <= allowed
-    }
-
-    fn find_terms(
-        &mut self,
-        Iterate {
-            form,
-            bounds,
-            point,
-            residuals,
-        }: Iterate<'_>,
-    ) {
-        let n = form.n();
-        self.terms[n..].fill(0.0);
-        self.usual[n..].fill(0.0);
-        for i in 0..n {
-            self.sizes[i] = larger(self.floors[i], point.xy[i].abs());
-            self.terms[i] = residuals.gradient[i].abs();
-            self.usual[i] = form.diagonal[i] * self.sizes[i];
-        }
-        form.matrix.add_magnitudes(&point.xy, &mut self.terms);
-        form.matrix.add_magnitudes(&self.sizes, &mut self.usual);
-        form.quadratic.add_magnitudes(&self.sizes, &mut self.usual);
-        for (bound, z) in bounds
-            .iter()
-            .zip(&point.z)
-            .take_while(|(bound, _)| bound.item < n)
-        {
-            self.terms[bound.item] += z;
-        }
-    }
-
-    /// What the objective may be off by, for the gaps and the rows' residuals. `None` if a row does
-    /// not hold, or a gap is not what the point's values make it.
-    fn primal_cost(
-        &mut self,
-        Iterate {
-            form,
-            bounds,
-            point,
-            residuals,
-        }: Iterate<'_>,
-    ) -> Option<f64> {
-        let n = form.n();
-        // The excess of a row's residual over rounding, if Ipopt's test and ours both allow it. A row
-        // whose rounding is a plain violation is left to `arc`.
-        let of_row = |item: usize, side: f64, residual: f64, violation: f64| {
-            let terms = self.terms[item] + side.abs();
-            let excess = larger(0.0, residual.abs() - ROUNDING * terms);
-            let floor = if side == 0.0 {
-                VANISHED_SHARE * self.usual[item]
-            } else {
-                0.0
-            };
-            let holds = excess <= self.tolerance * self.row_units[item - n]
-                && residual.abs() * form.units[item] <= self.violation
-                && violation <= larger(ROUNDING * terms, self.tolerance * (terms + floor));
-            holds.then_some(excess)
-        };
-        let mut cost = dot(&point.gaps, &point.z);
-        for item in (n..form.items()).filter(|&item| form.is_equality(item)) {
-            let residual = residuals.items[item];
-            cost +=
-                point.xy[item].abs() * of_row(item, form.lower[item], residual, residual.abs())?;
-        }
-        for (k, bound) in bounds.iter().enumerate() {
-            let (item, short, gap) = (bound.item, residuals.bounds[k], point.gaps[k]);
-            // A slack could lie at the row's value, for no more than this share of its gap.
-            let excess = if short.abs() <= 0.5 * gap {
-                short.max(0.0)
-            } else if item >= n {
-                of_row(item, bound.value, short, -gap - short)?
-            } else {
-                let excess = larger(0.0, short - ROUNDING * bound.value.abs());
-                ((gap + excess) * point.z[k] <= self.largest_product(form)).then_some(excess)?
-            };
-            cost += point.z[k] * excess;
-        }
-        Some(cost)
-    }
-
-    fn objective_size(
-        &self,
-        Iterate {
-            form, residuals, ..
-        }: Iterate<'_>,
-        curvature_share: f64,
-    ) -> f64 {
-        let slopes = residuals.gradient.iter().zip(&self.sizes);
-        let slope: f64 = slopes.map(|(slope, size)| slope.abs() * size).sum();
-        let floor = SLOPE_SHARE * slope + curvature_share * dot(&self.usual, &self.sizes);
-        residuals.objective(form).abs() + floor.min(SLOPE_SHARE * self.first_objective_size)
-    }
-
-    fn is_stationary(
-        &self,
-        Iterate {
-            form,
-            bounds,
-            point,
-            residuals,
-        }: Iterate<'_>,
-        objective_size: f64,
-    ) -> bool {
-        let n = form.n();
-        let unit = |item: usize| match item.checked_sub(n) {
-            None => 1.0 / form.units[item],
-            Some(row) => self.row_units[row],
-        };
-        let y = (n..form.items()).map(|item| point.xy[item].abs() * unit(item));
-        let z = bounds
-            .iter()
-            .zip(&point.z)
-            .map(|(bound, z)| z * unit(bound.item));
-        let mean = y.chain(z).sum::<f64>() / (form.rows.len() + bounds.len()).max(1) as f64;
-        let eased = self.tolerance * larger(self.objective_unit, mean / USUAL_MULTIPLIER);
-        let largest = eased.min(USER_DUAL / form.objective_unit);
-        (0..n).all(|i| {
-            let (residual, terms) = (residuals.items[i].abs(), self.terms[i]);
-            let gain = objective_size / self.sizes[i];
-            let of_objective = residuals.gradient[i].abs() + gain;
-            let beside = terms.min(LARGEST_TERMS * of_objective) + self.usual[i] + gain;
-            residual - ROUNDING * terms <= largest * form.units[i]
-                && residual <= RELATIVE_ALLOWANCE * self.tolerance * beside
-        })
-    }
-
-    /// In a narrow valley, small residuals leave a long way to go. This is the lesser of the length
-    /// of Newton's step for them, beside the sizes, and of its gain beside the objective.
-    fn remaining(&mut self, at: Iterate<'_>, newton: &mut Newton<'_>) -> f64 {
-        let n = at.form.n();
-        let residuals = &at.residuals.items[..n];
-        if (residuals.iter().zip(&self.terms)).all(|(r, terms)| r.abs() <= ROUNDING * terms) {
-            return 0.0;
-        }
-        if newton.solver.work.factorizations == 0 {
-            return f64::INFINITY;
-        }
-        let step = &mut self.terms;
-        step[..n].copy_from_slice(residuals);
-        step[n..].fill(0.0);
-        newton.solver.solve_to(step, f64::INFINITY);
-        if !all_finite(step) {
-            return f64::INFINITY;
-        }
-        let moves = step[..n].iter().zip(&self.sizes);
-        let length = moves.fold(0.0, |most, (step, size)| larger(most, step.abs() / size));
-        let gain = dot(residuals, &step[..n]).abs() / self.objective_size(at, NOISE_SHARE);
-        SHIFTED_CAUTION * (STALE_CAUTION * length).min(gain)
-    }
+/// Leaves the record the last point, of which nothing is claimed.
+pub(super) fn cut_short(at: Iterate<'_>, status: Status, record: &mut Record<'_>) -> Stop {
+    show_point(at.form, at.bounds, at.point, 1.0, &mut record.candidate);
+    record.offer_last(Standing::NONE, status == Status::Interrupted);
+    Stop::Limit(status)
 }

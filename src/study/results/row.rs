@@ -1,7 +1,8 @@
 //! One solve, as a result file holds it.
 
 use super::Details;
-use crate::solve::{SOLVED_VIOLATION, Solution};
+use crate::solve::Solution;
+use crate::verdict::USUAL_VIOLATION;
 
 /// Rises only if a column changes its meaning. Adding a column leaves it as it is.
 pub(super) const FORMAT: usize = 1;
@@ -193,7 +194,7 @@ impl Row {
         self.is_converged()
             && self
                 .constraint_violation
-                .is_some_and(|v| v <= SOLVED_VIOLATION)
+                .is_some_and(|v| v <= USUAL_VIOLATION)
     }
 
     /// The problem with its parameters, for messages.

@@ -10,16 +10,10 @@ pub(super) use step::{Lengths, Step};
 
 use crate::linalg::vector::{max_norm, one_norm};
 use crate::method::StepKind;
-use crate::method::criteria::USUAL_MULTIPLIER;
 use crate::problem::{Factors, Layout, StandardForm};
 
-/// Multiples of the golden ratio, modulo 1 and off centre, are repeatable and have none of a
-/// problem's symmetries.
-pub(super) fn irregular(index: usize) -> f64 {
-    const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
-    const OFF_CENTRE: f64 = 0.45;
-    ((index + 1) as f64 * GOLDEN_RATIO).fract() - OFF_CENTRE
-}
+/// s_max of equation (5).
+const USUAL_MULTIPLIER: f64 = 100.0;
 
 /// The barrier parameter μ, and the fraction τ of the way to the boundary that a step may go.
 #[derive(Clone, Copy, Debug, Default)]
@@ -94,14 +88,15 @@ impl Iterate {
     /// E_μ, the error in the optimality conditions of the barrier problem, equation (5).
     pub fn error(&self, mu: f64) -> f64 {
         let point = &self.point;
-        let easing =
+        // s_d and s_c.
+        let scale =
             |sum: f64, count: usize| (sum / count.max(1) as f64 / USUAL_MULTIPLIER).max(1.0);
         let (y_sum, z_sum) = (one_norm(&point.y), one_norm(&point.z));
         let dual =
-            max_norm(&self.dual_residual) / easing(y_sum + z_sum, point.y.len() + point.z.len());
+            max_norm(&self.dual_residual) / scale(y_sum + z_sum, point.y.len() + point.z.len());
         let error = dual
             .max(max_norm(&point.c))
-            .max(point.complementarity(mu) / easing(z_sum, point.z.len()));
+            .max(point.complementarity(mu) / scale(z_sum, point.z.len()));
         // The norms pass over a NaN, and an overflow must not ease the test to nothing.
         if (z_sum + y_sum).is_finite() {
             error

@@ -1,9 +1,8 @@
 //! A primal-dual point with the functions' values there.
 
 use super::step::{Lengths, Room, Step};
-use crate::linalg::vector::{all_finite, dot, larger, max_norm, one_norm};
+use crate::linalg::vector::{all_finite, dot, larger, one_norm};
 use crate::problem::{Bound, Factors, Layout, StandardForm};
-use crate::solve::SOLVED_VIOLATION;
 
 /// κ_d of section 3.7: a variable with one bound costs this times μ per unit of its gap, so that
 /// the barrier alone cannot drive it to infinity.
@@ -150,11 +149,6 @@ impl Point {
     pub fn user_violation(&self, layout: &Layout) -> f64 {
         let rows = self.c.iter().zip(&layout.row_scales);
         rows.fold(0.0, |most, (c, scale)| larger(most, (c / scale).abs()))
-    }
-
-    /// Whether each scaled row holds to a tolerance, and well enough in the user's units.
-    pub fn is_feasible(&self, layout: &Layout, tolerance: f64) -> bool {
-        max_norm(&self.c) <= tolerance && self.user_violation(layout) <= SOLVED_VIOLATION
     }
 
     pub fn room<'a>(&'a self, bounds: &'a [Bound], tau: f64) -> Room<'a> {

@@ -1,9 +1,9 @@
 //! Finds a direction of negative curvature with the factors of a shifted matrix, and follows it.
 
-use super::super::iterate::{Iterate, Lengths, Point, Step, Taken, irregular};
+use super::super::iterate::{Iterate, Lengths, Point, Step, Taken};
 use super::inertia::LARGEST_SHIFT;
 use super::{Accuracy, Kkt, Shifts};
-use crate::linalg::vector::{dot, max_norm};
+use crate::linalg::vector::{dot, irregular, max_norm};
 use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
 
@@ -41,7 +41,9 @@ impl NegativeCurvature {
         // Inverse iteration converges fast with a shift just beyond the least eigenvalue.
         let (mut too_small, mut enough) = (shifts.primal, shifts.primal);
         while enough == too_small || !is_enough(enough) {
-            (enough < LARGEST_SHIFT).then_some(())?;
+            if enough >= LARGEST_SHIFT {
+                return None;
+            }
             (too_small, enough) = (enough, BRACKET_FACTOR * enough);
         }
         let mut middle = enough;

@@ -12,6 +12,8 @@ use crate::problem::{Layout, StandardForm};
 pub(crate) struct Hessian {
     values: Vec<f64>,
     model: Option<Box<QuasiNewton>>,
+    /// Set if the judge has had it evaluated at the present point, with whether it was finite.
+    judged: Option<bool>,
 }
 
 impl Hessian {
@@ -19,6 +21,7 @@ impl Hessian {
         Self {
             values: Vec::with_capacity(layout.hessian_room()),
             model: None,
+            judged: None,
         }
     }
 
@@ -51,6 +54,25 @@ impl Hessian {
         self.model.is_some()
     }
 
+    /// The judge needs the exact one at the point itself. Of a model it gets the last.
+    pub fn for_judge(&mut self, form: &mut StandardForm<'_>, point: &Point) -> &[f64] {
+        if self.model.is_none() {
+            self.judged = Some(self.for_newton(form, point));
+        }
+        &self.values
+    }
+
+    /// For when the point or its y has changed.
+    pub fn outdate(&mut self) {
+        self.judged = None;
+    }
+
+    /// Becomes that of the Lagrangian at the present point. False if that is not finite.
+    pub fn for_newton(&mut self, form: &mut StandardForm<'_>, point: &Point) -> bool {
+        self.judged
+            .unwrap_or_else(|| self.evaluate(form, point, 1.0, &point.y))
+    }
+
     /// Becomes that of `objective_weight` f + yᵀc at a point. False if that is not finite, and it
     /// then counts as zero.
     pub fn evaluate(
@@ -60,6 +82,7 @@ impl Hessian {
         objective_weight: f64,
         y: &[f64],
     ) -> bool {
+        self.outdate();
         match &mut self.model {
             Some(model) => model.build(form, point, (objective_weight, y), &mut self.values),
             None => form.hessian(&point.w, objective_weight, y, &mut self.values),
@@ -87,6 +110,7 @@ impl Hessian {
     }
 
     pub fn clear(&mut self, layout: &Layout) {
+        self.outdate();
         self.values.clear();
         self.values.resize(layout.hessian.len(), 0.0);
         self.model.iter_mut().for_each(|model| model.clear());

@@ -2,7 +2,7 @@
 
 use super::super::iterate::Point;
 use super::super::switches::Safeguard;
-use super::{Kkt, Shifts};
+use super::{Kkt, Matrix, Shifts};
 use crate::problem::{Factors, Layout};
 
 /// The constants of Algorithm IC, in its order: δw⁰, δw^min, κ_w⁻, κ̄_w⁺, κ_w⁺ and δ̄c.
@@ -112,7 +112,7 @@ impl InertiaCorrection {
                 return true;
             }
             if inertia.negative >= rows && kkt.hessian.make_convex(layout) {
-                kkt.load(layout, point);
+                kkt.load(layout, point, Matrix::Newton);
                 continue;
             }
             // Too few negative eigenvalues come only from dependent rows or from rounding.

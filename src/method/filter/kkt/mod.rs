@@ -40,6 +40,19 @@ pub(super) struct Shifts {
     pub dual: f64,
 }
 
+/// Which matrix is loaded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Matrix {
+    /// None that fits the point and the scaling.
+    Stale,
+    /// That of equation (13).
+    Newton,
+    /// [0, Jᵀ; J, 0], which with δw = 1 gives least-squares solutions.
+    Jacobian,
+    /// That of a step of the restoration phase.
+    Restoration,
+}
+
 pub(super) struct Kkt {
     pub solver: SymmetricSolver,
     pub hessian: Hessian,
@@ -47,9 +60,11 @@ pub(super) struct Kkt {
     pub residual: Step,
     /// Those of the last factorisation.
     pub shifts: Shifts,
-    /// Whether the factors are those of a Newton matrix, in the present scaling.
-    pub is_newton: bool,
-    /// A diagonal that multiplies the shifts, over w and then the rows. Empty means the identity.
+    matrix: Matrix,
+    /// Whether it has factors, with the right inertia.
+    is_factored: bool,
+    /// A diagonal that multiplies the shifts, over w and then the rows. Each load empties it, which
+    /// means the identity.
     pub metric: Vec<f64>,
     /// Σ, over all of w.
     barrier_curvature: Vec<f64>,
@@ -78,7 +93,8 @@ impl Kkt {
             hessian: Hessian::new(layout),
             residual: Step::zeros(layout),
             shifts: Shifts::default(),
-            is_newton: false,
+            matrix: Matrix::Stale,
+            is_factored: false,
             metric: Vec::with_capacity(layout.size() + layout.rows.len()),
             barrier_curvature: vec![0.0; layout.size()],
             compliance: vec![0.0; layout.slack_rows.len()],
@@ -90,15 +106,16 @@ impl Kkt {
 
     /// Loads the Newton matrix at a point. False if the Hessian is not finite.
     pub fn load_at(&mut self, form: &mut StandardForm<'_>, point: &Point) -> bool {
-        let is_finite = self.hessian.evaluate(form, point, 1.0, &point.y);
-        self.load(form, point);
+        let is_finite = self.hessian.for_newton(form, point);
+        self.load(form, point, Matrix::Newton);
         is_finite
     }
 
     /// Takes `self.hessian`, and the Jacobian and Σ of a point.
-    pub fn load(&mut self, layout: &Layout, point: &Point) {
+    pub fn load(&mut self, layout: &Layout, point: &Point, matrix: Matrix) {
         self.hessian.observe(layout, point);
-        self.is_newton = false;
+        (self.matrix, self.is_factored) = (matrix, false);
+        self.metric.clear();
         self.solver.load(&[self.hessian.values(), &point.jacobian]);
         self.barrier_curvature.fill(0.0);
         for ((bound, z), gap) in layout.bounds.iter().zip(&point.z).zip(&point.gaps) {
@@ -106,9 +123,9 @@ impl Kkt {
         }
     }
 
-    /// Loads [0, Jᵀ; J, 0], which with δw = 1 gives least-squares solutions.
     pub fn load_jacobian_alone(&mut self, layout: &Layout, point: &Point) {
         self.forget(layout);
+        self.matrix = Matrix::Jacobian;
         self.solver.load(&[self.hessian.values(), &point.jacobian]);
         self.barrier_curvature.fill(0.0);
     }
@@ -116,7 +133,21 @@ impl Kkt {
     /// For when the Hessian and the factors no longer fit the point or the scaling.
     pub fn forget(&mut self, layout: &Layout) {
         self.hessian.clear(layout);
-        self.is_newton = false;
+        (self.matrix, self.is_factored) = (Matrix::Stale, false);
+        self.metric.clear();
+    }
+
+    /// Whether a solve gives Newton's step. Without δw, the Jacobian alone can be factorised only
+    /// if it is square, and then the Hessian has no part in the step.
+    pub fn has_newton_factors(&self) -> bool {
+        self.is_factored
+            && (self.matrix == Matrix::Newton
+                || (self.matrix == Matrix::Jacobian && self.shifts.primal == 0.0))
+    }
+
+    /// Whether the last factorisation of the main phase needed δc.
+    pub fn has_dependent_rows(&self) -> bool {
+        self.matrix != Matrix::Restoration && self.shifts.dual > 0.0
     }
 
     /// The inertia is right with one negative eigenvalue per row. With more, the factorisation
@@ -136,12 +167,14 @@ impl Kkt {
             *compliance = 1.0 / curvature(slack).max(LEAST_CURVATURE);
             dual[row] -= *compliance;
         }
-        (self.hessian).factor(&mut self.solver, &self.diagonal, layout.rows.len())
+        let inertia = (self.hessian).factor(&mut self.solver, &self.diagonal, layout.rows.len());
+        self.is_factored = inertia.negative == layout.rows.len() && inertia.zero == 0;
+        inertia
     }
 
     pub fn has_right_inertia(&mut self, layout: &Layout, shifts: Shifts) -> bool {
-        let inertia = self.factor(layout, shifts);
-        inertia.negative == layout.rows.len() && inertia.zero == 0
+        self.factor(layout, shifts);
+        self.is_factored
     }
 
     /// Finds the step that cancels `self.residual` in the linear model. False if the system is too

@@ -1,18 +1,15 @@
 //! One Levenberg–Marquardt step on ψ. Its matrix is the main one with δc = d, so it needs no second
 //! analysis.
 
-use super::super::ending::Ending;
 use super::super::iterate::{Iterate, Lengths, Point, Step, Taken};
-use super::super::kkt::{Accuracy, Kkt, NegativeCurvature, Shifts};
-use super::super::units::Sizes;
+use super::super::kkt::{Accuracy, Kkt, Matrix, NegativeCurvature, Shifts};
 use crate::linalg::vector::{add_scaled, dot, max_norm};
 use crate::method::StepKind;
+use crate::method::outcome::Stop;
 use crate::problem::{Layout, StandardForm};
 
 /// A step that promises less than this share of ψ marks a stationary point.
 const STATIONARY: f64 = 1e-10;
-/// Its slopes must then be this small, beside their terms or beside ψ.
-const LEVEL: f64 = 1e-3;
 const ARMIJO: f64 = 1e-4;
 /// A step that gains this share of what the slope promises shows a good model.
 const GOOD_SHARE: f64 = 0.25;
@@ -117,7 +114,7 @@ impl Descent {
         kkt: &mut Kkt,
         iterate: &mut Iterate,
         step: &mut Step,
-    ) -> Result<Option<Taken>, Ending> {
+    ) -> Result<Option<Taken>, Stop> {
         let (squares, bounds) = (self.squares(&iterate.point), form.bounds.len() as f64);
         let least_mu = STATIONARY * squares / bounds.max(1.0);
         let largest_mu = BARRIER_SHARE * squares / bounds.max(1.0).sqrt();
@@ -151,7 +148,7 @@ impl Descent {
                 return Ok(None);
             }
         }
-        Err(Ending::failure(
+        Err(Stop::Stuck(
             "the constraint violation cannot be lowered in this precision",
         ))
     }
@@ -167,9 +164,8 @@ impl Descent {
         } else {
             kkt.hessian.clear(form);
         }
-        kkt.load(form, point);
+        kkt.load(form, point, Matrix::Restoration);
         // The damping resists relative changes.
-        kkt.metric.clear();
         (kkt.metric).extend(point.w.iter().map(|w| w.abs().max(1.0).powi(-2)));
         (kkt.metric).extend(self.weights.iter().map(|weight| 1.0 / weight));
     }
@@ -180,15 +176,18 @@ impl Descent {
             primal: self.damping,
             dual: 1.0,
         };
-        kkt.has_right_inertia(layout, shifts).then_some(())?;
+        if !kkt.has_right_inertia(layout, shifts) {
+            return None;
+        }
         kkt.residual.w.fill(0.0);
         for ((bound, z), tether) in layout.bounds.iter().zip(&point.z).zip(&self.tethers) {
             kkt.residual.w[bound.index as usize] += bound.sign * (self.mu * tether - z);
         }
         kkt.residual.y.copy_from_slice(&point.c);
         kkt.residual.set_complementarity(layout, point, self.mu);
-        kkt.solve(layout, point, Accuracy::Full, step)
-            .then_some(())?;
+        if !kkt.solve(layout, point, Accuracy::Full, step) {
+            return None;
+        }
         step.y.fill(0.0);
         let pulls = layout.bounds.iter().zip(&self.tethers);
         let pull: f64 = pulls
@@ -278,27 +277,6 @@ impl Descent {
             && trial.move_from(form, point, Lengths::both(1.0), bent)
     }
 
-    /// Whether no variable could lower ψ noticeably: a stall can also come from noise or a kink.
-    /// Its slope must cancel beside its terms, or gain little within its size and its bounds.
-    pub fn is_stationary(&mut self, layout: &Layout, sizes: &Sizes, point: &Point) -> bool {
-        let terms = &mut self.bent.w;
-        terms.fill(0.0);
-        for (&(row, column), value) in layout.jacobian.iter().zip(&point.jacobian) {
-            terms[column as usize] += (value * self.weighted[row as usize]).abs();
-        }
-        let squares = self.squares(point);
-        (0..layout.variables.len()).all(|k| {
-            let slope = self.gradient[k];
-            let ahead = if slope > 0.0 {
-                layout.lower[k]
-            } else {
-                layout.upper[k]
-            };
-            let room = (ahead - point.w[k]).abs().min(sizes.of(layout, point, k));
-            slope.abs() <= LEVEL * self.bent.w[k] || slope.abs() * room <= LEVEL * squares
-        })
-    }
-
     /// A stationary point of the violation may be a saddle or a maximum of it.
     pub fn leave_stationary_point(
         &mut self,
@@ -312,7 +290,9 @@ impl Descent {
         self.load(form, kkt, &iterate.point);
         kkt.metric[..form.size()].fill(1.0);
         let primal = LEAST_CURVATURE * kkt.hessian.largest_entry();
-        (primal > 0.0).then_some(())?;
+        if primal == 0.0 {
+            return None;
+        }
         let shifts = Shifts { primal, dual: 1.0 };
         let curvature = NegativeCurvature::find(form, kkt, &iterate.point, shifts, step)?;
         let least_gain = LEAST_GAIN * self.squares(&iterate.point);

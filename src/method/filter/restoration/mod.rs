@@ -6,39 +6,38 @@
 
 mod descent;
 
-use super::ending::Ending;
+use super::candidate::{has_settled_slacks, is_feasible, judge_rows};
 use super::iterate::{Iterate, Point, Step};
-use super::kkt::{Kkt, Shifts};
+use super::kkt::Kkt;
 use super::report::report;
 use super::search::Filter;
-use super::stopping::Stopping;
-use super::units::Sizes;
 use crate::linalg::vector::max_norm;
-use crate::method::Status;
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Stop;
+use crate::method::patience::Patience;
+use crate::method::record::Record;
 use crate::problem::{Layout, StandardForm};
 use descent::Descent;
 
 /// The phase gives up if this many steps leave more than this share of ψ.
-const REVIEW_STEPS: usize = 100;
-const REVIEW_SHARE: f64 = 0.9999;
+const MOST_IDLE_STEPS: usize = 100;
+const PROGRESS: f64 = 0.9999;
 
 /// When the phase may end.
-pub(super) struct Goal<'a> {
+pub(super) struct Goal<'a, 'data> {
     /// The violation must fall to this, at a point that the filter allows.
     pub violation: f64,
     pub filter: &'a Filter,
-    /// Or the rows must hold as the stopping test wants them to.
-    pub stopping: &'a mut Stopping,
-    pub sizes: &'a Sizes,
+    /// Or its judge must call the point feasible.
+    pub record: &'a mut Record<'data>,
     /// The μ of the main phase.
     pub mu: f64,
 }
 
-impl Goal<'_> {
-    fn is_met_by(&mut self, layout: &Layout, point: &Point) -> bool {
+impl Goal<'_, '_> {
+    fn is_met_by(&mut self, form: &mut StandardForm<'_>, point: &Point) -> bool {
         (point.violation <= self.violation && self.filter.allows(point))
-            || self.stopping.is_feasible(layout, self.sizes, point)
+            || is_feasible(form, point, self.record)
     }
 }
 
@@ -58,81 +57,75 @@ impl Restoration {
         &mut self,
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
-        (iterate, step): (&mut Iterate, &mut Step),
-        goal: &mut Goal<'_>,
+        iterate: &mut Iterate,
+        step: &mut Step,
+        goal: &mut Goal<'_, '_>,
         monitor: &mut Monitor<'_>,
-    ) -> Result<(), Ending> {
-        self.descent.begin(form, &mut iterate.point, goal.mu);
-        let result = self.descend(form, kkt, (iterate, step), goal, monitor);
-        kkt.metric.clear();
-        kkt.shifts = Shifts::default();
-        result
-    }
-
-    fn descend(
-        &mut self,
-        form: &mut StandardForm<'_>,
-        kkt: &mut Kkt,
-        (iterate, step): (&mut Iterate, &mut Step),
-        goal: &mut Goal<'_>,
-        monitor: &mut Monitor<'_>,
-    ) -> Result<(), Ending> {
-        let descent = &mut self.descent;
-        let mut review = iterate.number + REVIEW_STEPS;
-        let mut reviewed = descent.squares(&iterate.point);
-        let (mut was_close, mut is_minimum) = (false, false);
+    ) -> Result<(), Stop> {
+        let (descent, mut patience) = (&mut self.descent, Patience::new(PROGRESS));
+        descent.begin(form, &mut iterate.point, goal.mu);
         loop {
             let taken = (descent.step(form, kkt, iterate, step)?)
                 .or_else(|| descent.leave_stationary_point(form, kkt, iterate, step));
             let Some(taken) = taken else {
-                let point = &iterate.point;
-                let (holds, holds_for_user) =
-                    goal.stopping.is_nearly_feasible(form, goal.sizes, point);
-                if holds && holds_for_user {
+                let Err(cause) =
+                    judge_stationary_point(form, &iterate.point, descent.weights(), goal.record)
+                else {
                     return Ok(());
-                }
-                was_close |= holds;
-                is_minimum |= descent.is_stationary(form, goal.sizes, point);
-                if descent.change_to_user_units(form, point) {
+                };
+                if descent.change_to_user_units(form, &iterate.point) {
                     continue;
                 }
-                return Err(match (was_close, is_minimum) {
-                    (true, _) => Ending::failure(
-                        "the constraints agree beside their terms, but not to the tolerance in these units",
-                    ),
-                    (false, true) => infeasible(form, point, descent.weights()),
-                    (false, false) => Ending::failure("no step lowers the constraint violation"),
-                });
+                return Err(Stop::Stuck(cause));
             };
             iterate.advance(form, taken, step, kkt.shifts.primal, descent.mu);
             if goal.is_met_by(form, &iterate.point) {
                 return Ok(());
             }
             if let Some(status) = report(form, iterate, descent.mu, monitor) {
-                return Err(status.into());
+                return Err(Stop::Limit(status));
             }
-            if iterate.number >= review {
-                let before = std::mem::replace(&mut reviewed, descent.squares(&iterate.point));
-                if reviewed > REVIEW_SHARE * before {
-                    return Err(Ending::failure("the constraint violation falls too slowly"));
-                }
-                review += REVIEW_STEPS;
+            if patience.idle_steps(descent.squares(&iterate.point)) >= MOST_IDLE_STEPS {
+                return Err(Stop::Stuck("the constraint violation falls too slowly"));
             }
         }
     }
 }
 
-/// The verdict at a local minimum of Σ weightⱼ cⱼ². Its gradient's weights are the certificate.
-fn infeasible(form: &StandardForm<'_>, point: &Point, weights: &[f64]) -> Ending {
+/// At a stationary point of Σ weightⱼ cⱼ² that is not acceptably feasible, offers the record the
+/// weights of that sum's gradient as a certificate, and says why the phase is stuck.
+fn judge_stationary_point(
+    form: &mut StandardForm<'_>,
+    point: &Point,
+    weights: &[f64],
+    record: &mut Record<'_>,
+) -> Result<(), &'static str> {
+    let (violation, limits) = (
+        judge_rows(form, point, record),
+        record.tolerances().acceptable,
+    );
+    if violation.meets(&limits) && has_settled_slacks(form, point, limits.tolerance) {
+        return Ok(());
+    } else if violation.relative.value <= limits.tolerance {
+        return Err(
+            "the constraints agree beside their terms, but not to the tolerance in these units",
+        );
+    }
     let mut certificate = vec![0.0; form.data.m];
-    for (row, &j) in form.rows.iter().enumerate() {
-        certificate[j as usize] = weights[row] * point.c[row] * form.row_scales[row];
+    for (row, j) in form.rows.iter().map(|&j| j as usize).enumerate() {
+        if form.data.violation(j, record.candidate.constraints[j]) > 0.0 {
+            certificate[j] = weights[row] * point.c[row] * form.row_scales[row];
+        }
     }
     let largest = max_norm(&certificate);
     certificate.iter_mut().for_each(|weight| *weight /= largest);
-    let message = format!(
-        "the violation has a local minimum here, with a largest residual of {:.3e}",
-        point.user_violation(form)
-    );
-    Ending::with_evidence(Status::Infeasible, Some(message), certificate)
+    let x = record.candidate.x.clone();
+    Err(
+        match record.offer_certificates(form.problem, &x, [certificate].into_iter()) {
+            Ok(()) => "the violation has a local minimum",
+            Err(_) if record.has_feasible_point() => "the way back to the feasible points was lost",
+            Err(_) if form.has_nonlinear_rows() => "no step lowers the constraint violation",
+            Err(_) => "the constraints could neither be met nor shown to conflict",
+        },
+    )
 }

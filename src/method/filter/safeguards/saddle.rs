@@ -1,12 +1,11 @@
 //! A point that meets the first-order conditions may be a saddle or a maximum. This tests for
-//! that, leaves such a point, and returns to it if nothing better turns up.
+//! that, and finds the way down. The record keeps the point in case nothing better turns up.
 
-use super::super::ending::Ending;
-use super::super::iterate::{Iterate, Snapshot, Step, Taken};
+use super::super::iterate::{Iterate, Step, Taken};
 use super::super::kkt::{Kkt, NegativeCurvature, Shifts, dual_shift};
 use super::super::switches::Safeguard;
 use crate::linalg::vector::{dot, max_norm};
-use crate::method::{Status, StepKind};
+use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
 
 /// Curvature above −(this) · max(1, |H|) may be the error of an approximate solution.
@@ -16,29 +15,16 @@ const LEAST_GAIN: f64 = 1e-9;
 /// The way down may lead to other bounds, so μ rises to this share of the gain, up to this limit.
 const BARRIER_SHARE: f64 = 1e-3;
 const LARGEST_BARRIER: f64 = 0.1;
-/// A lower point counts only up to this violation.
-const NEARLY_FEASIBLE: f64 = 1e-6;
 /// After a step of this share of the point, the last matrix still tells the curvature.
 const SHORT_STEP: f64 = 1e-3;
 
+#[derive(Default)]
 pub(crate) struct Saddles {
-    last: Snapshot,
-    /// The objective in the user's units, and the status, of the last point that was left.
-    left: Option<(f64, Status)>,
+    /// The objective of the last point that was left, in the user's units.
+    left: Option<f64>,
 }
 
 impl Saddles {
-    pub fn new(layout: &Layout) -> Self {
-        Self {
-            last: Snapshot::new(layout),
-            left: None,
-        }
-    }
-
-    pub fn reset(&mut self) {
-        self.left = None;
-    }
-
     /// If the converged point is a saddle, finds a lower one along the constraints and leaves it in
     /// `iterate.trial`. Returns the step there, and the μ to go on with.
     pub fn find_exit(
@@ -47,15 +33,15 @@ impl Saddles {
         kkt: &mut Kkt,
         iterate: &mut Iterate,
         step: &mut Step,
-        (status, mu): (Status, f64),
+        mu: f64,
     ) -> Option<(Taken, f64)> {
         let objective = iterate.point.objective;
         let least_gain = LEAST_GAIN * objective.abs().max(1.0);
         // With dependent constraints a minimiser can show negative curvature for some choice of
         // multipliers. Coming back no lower is the sign of that.
         let has_come_back = (self.left)
-            .is_some_and(|(before, _)| objective >= before * form.objective_scale - least_gain);
-        let is_degenerate = kkt.shifts.dual > 0.0;
+            .is_some_and(|before| objective >= before * form.objective_scale - least_gain);
+        let is_degenerate = kkt.has_dependent_rows();
         if has_come_back
             || is_known_minimizer(form, iterate, is_degenerate)
             || !kkt.load_at(form, &iterate.point)
@@ -63,7 +49,9 @@ impl Saddles {
             return None;
         }
         let size = kkt.hessian.largest_entry();
-        (size > 0.0).then_some(())?;
+        if size == 0.0 {
+            return None;
+        }
         let shifts = Shifts {
             primal: CURVATURE_TOLERANCE * size.max(1.0),
             dual: if is_degenerate { dual_shift(mu) } else { 0.0 },
@@ -73,39 +61,13 @@ impl Saddles {
         let taken = curvature.follow(form, iterate, step, least_gain, |point| {
             point.merit(mu) + dot(&point.y, &point.c)
         })?;
-        Safeguard::Saddle.acts().then_some(())?;
-        self.last.take(form, &iterate.point);
-        self.left = Some((objective / form.objective_scale, status));
+        if !Safeguard::Saddle.acts() {
+            return None;
+        }
+        self.left = Some(objective / form.objective_scale);
         let gain = (objective - iterate.trial.objective).abs();
         let raised = BARRIER_SHARE * gain / form.bounds.len().max(1) as f64;
         Some((taken, raised.min(LARGEST_BARRIER).max(mu)))
-    }
-
-    /// Returns to the last point that was left if the attempt ended no better.
-    pub fn settle(
-        &self,
-        form: &mut StandardForm<'_>,
-        iterate: &mut Iterate,
-        ending: Ending,
-    ) -> Ending {
-        let Some((objective, status)) = self.left else {
-            return ending;
-        };
-        if iterate.point.objective <= objective * form.objective_scale
-            && iterate.point.is_feasible(form, NEARLY_FEASIBLE)
-        {
-            return ending;
-        }
-        let settled = match ending.status {
-            Status::Optimal | Status::Acceptable => status.into(),
-            Status::NumericalFailure | Status::Infeasible => Ending::because(
-                Status::Acceptable,
-                "the Lagrangian has negative curvature here, but it led to no better point",
-            ),
-            _ => return ending,
-        };
-        self.last.put_back(form, iterate);
-        settled
     }
 }
 

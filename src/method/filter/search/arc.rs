@@ -151,7 +151,9 @@ impl Arc {
         reached: Lengths,
         last_change: f64,
     ) -> Option<(Lengths, f64)> {
-        (kkt.solve(layout, line.from, Accuracy::Rough, &mut self.second)).then_some(())?;
+        if !kkt.solve(layout, line.from, Accuracy::Rough, &mut self.second) {
+            return None;
+        }
         let (first, second, n) = (line.step, &self.second, layout.variables.len());
         let lengths = (line.from.room(&layout.bounds, line.barrier.tau)).on_arc(first, second);
         let change = if last_change.is_finite() {
@@ -162,7 +164,9 @@ impl Arc {
         let is_long =
             lengths.primal + lengths.dual >= LENGTH_SHARE * (reached.primal + reached.dual);
         let is_gentle = lengths.primal * max_norm(&second.w[..n]) <= max_norm(&first.w[..n]);
-        (is_long && is_gentle && change < last_change).then_some(())?;
+        if !(is_long && is_gentle && change < last_change) {
+            return None;
+        }
         self.chord.assign(first);
         self.chord.add(lengths, second);
         Some((lengths, change))

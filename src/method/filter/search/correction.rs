@@ -33,7 +33,9 @@ impl Correction {
         trial: &mut Point,
     ) -> Option<Taken> {
         let has_risen = trial.violation >= line.origin.violation && trial.violation != 0.0;
-        (has_risen && Safeguard::SecondOrderCorrection.acts()).then_some(())?;
+        if !(has_risen && Safeguard::SecondOrderCorrection.acts()) {
+            return None;
+        }
         (kkt.residual).set_barrier_residual(form, line.from, line.dual_residual, line.barrier.mu);
         let mut lengths = Lengths::both(line.longest.primal);
         for correction in 0..MOST_CORRECTIONS {
@@ -42,9 +44,13 @@ impl Correction {
             for (sum, c) in kkt.residual.y.iter_mut().zip(&trial.c) {
                 *sum = lengths.primal * *sum + c;
             }
-            (kkt.solve(form, line.from, Accuracy::Full, &mut self.step)).then_some(())?;
+            if !kkt.solve(form, line.from, Accuracy::Full, &mut self.step) {
+                break;
+            }
             lengths = (line.from.room(&form.bounds, line.barrier.tau)).on_line(&self.step);
-            (trial.move_from(form, line.from, lengths, &self.step)).then_some(())?;
+            if !trial.move_from(form, line.from, lengths, &self.step) {
+                break;
+            }
             if filter.accepts(&line.origin, trial, line.longest.primal) && trial.differentiate(form)
             {
                 return Some(Taken {
@@ -53,7 +59,9 @@ impl Correction {
                     trials: correction + 2,
                 });
             }
-            (trial.violation <= VIOLATION_SHARE * before).then_some(())?;
+            if trial.violation > VIOLATION_SHARE * before {
+                break;
+            }
         }
         None
     }

@@ -5,38 +5,38 @@ mod acceptance;
 mod arc;
 mod correction;
 mod line;
-mod rescue;
-mod tiny_steps;
+mod soft_restoration;
 mod watchdog;
 
 pub(super) use acceptance::Filter;
 pub(super) use arc::affordable_corrections;
 
+use super::frontier::at_most;
 use super::iterate::{Barrier, Iterate, Lengths, Point, Step, Taken};
 use super::kkt::Kkt;
+use super::progress::{SLIGHT_VIOLATION, Searches};
 use super::switches::Safeguard;
+use crate::linalg::vector::max_norm;
 use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
 use arc::Arc;
 use correction::Correction;
 use line::Line;
-use rescue::Rescue;
-use tiny_steps::TinySteps;
+use soft_restoration::SoftRestoration;
 use watchdog::{Watch, Watchdog};
 
-/// The share of the optimality error that a rescue may leave: while shorter steps could still pass,
+/// The share of the optimality error that a soft restoration step may leave: while shorter steps could still pass,
 /// and as the last resort (κ_F of section 3.3).
-const EARLY_RESCUE: f64 = 0.5;
-const LAST_RESCUE: f64 = 0.9999;
+const EARLY_SHARE: f64 = 0.5;
+const LAST_SHARE: f64 = 0.9999;
 
 pub(super) struct Search {
     pub filter: Filter,
     pub watchdog: Watchdog,
-    pub tiny_steps: TinySteps,
     follows_arcs: bool,
     arc: Arc,
     correction: Correction,
-    rescue: Rescue,
+    soft_restoration: SoftRestoration,
 }
 
 impl Search {
@@ -44,25 +44,16 @@ impl Search {
         Self {
             filter: Filter::new(),
             watchdog: Watchdog::new(layout),
-            tiny_steps: TinySteps::default(),
             follows_arcs: false,
             arc: Arc::new(layout),
             correction: Correction::new(layout),
-            rescue: Rescue::new(layout),
+            soft_restoration: SoftRestoration::new(layout),
         }
     }
 
-    pub fn begin(&mut self, point: &Point, follows_arcs: bool, corrections: Option<usize>) {
+    pub fn begin(&mut self, violation: f64, follows_arcs: bool, corrections: Option<usize>) {
         (self.follows_arcs, self.arc.corrections) = (follows_arcs, corrections);
-        self.filter.begin(point.violation);
-        self.reset();
-    }
-
-    /// Forgets the last steps. The filter stays.
-    pub fn reset(&mut self) {
-        self.watchdog.reset();
-        self.tiny_steps.reset();
-        self.rescue.reset();
+        self.filter.begin(violation);
     }
 
     /// Leaves the next point in `iterate.trial`, with its derivatives.
@@ -73,17 +64,19 @@ impl Search {
         iterate: &mut Iterate,
         step: &mut Step,
         barrier: Barrier,
+        searches: &mut Searches,
     ) -> Option<Taken> {
         self.filter.set_barrier(barrier.mu);
         let (line, trial) = Line::of(form, iterate, step, barrier);
         let is_defined = trial.move_from(form, line.from, line.longest, line.step);
-        if TinySteps::is_tiny(&line) && is_defined && trial.differentiate(form) {
-            self.tiny_steps.count();
+        let is_tiny = is_tiny(&line) && is_defined && trial.differentiate(form);
+        searches.count_tiny(is_tiny);
+        if is_tiny {
             self.watchdog.reset();
             return Some(straight(line.longest, 1));
         }
-        self.tiny_steps.reset();
-        if let Some(watch) = self.watchdog.watch(form, &line) {
+        if let Some(watch) = self.watchdog.watch(form, &line, searches.needs_watchdog()) {
+            searches.end_watch();
             let is_usable = is_defined && trial.differentiate(form);
             if is_usable && let Some(kind) = self.judge_watched(&watch, trial) {
                 return Some(Taken {
@@ -94,11 +87,11 @@ impl Search {
             self.watchdog.retreat(form, iterate, step);
             let (mut line, trial) = Line::of(form, iterate, step, barrier);
             line.origin = watch.origin;
-            return self.backtrack(form, &line, trial);
+            return self.backtrack(form, &line, trial, searches);
         }
-        let full = is_defined.then(|| self.full_step(form, kkt, &line, trial));
+        let full = is_defined.then(|| self.full_step(form, kkt, &line, trial, searches));
         full.flatten()
-            .or_else(|| self.backtrack(form, &line, trial))
+            .or_else(|| self.backtrack(form, &line, trial, searches))
     }
 
     /// A step of the watchdog must beat the point where the watch began, or be taken on trust.
@@ -119,6 +112,7 @@ impl Search {
         kkt: &mut Kkt,
         line: &Line<'_>,
         trial: &mut Point,
+        searches: &mut Searches,
     ) -> Option<Taken> {
         let (filter, length) = (&self.filter, line.longest.primal);
         let bent = (self.follows_arcs).then(|| self.arc.bend(form, kkt, filter, line, trial));
@@ -133,7 +127,8 @@ impl Search {
             }
             None => self.correction.correct(form, kkt, filter, line, trial)?,
         };
-        self.record(line, trial, length, false);
+        self.filter.record(&line.origin, trial, length);
+        searches.count_accepted(false);
         let taken = if self.follows_arcs {
             self.arc.extend(form, line, trial, taken, is_frugal)
         } else {
@@ -148,15 +143,19 @@ impl Search {
         form: &mut StandardForm<'_>,
         line: &Line<'_>,
         trial: &mut Point,
+        searches: &mut Searches,
     ) -> Option<Taken> {
         let least = self.filter.least_length(&line.origin);
-        let (mut lengths, mut trials, mut may_rescue) = (line.longest, 1, true);
+        let (mut lengths, mut trials, mut may_restore) = (line.longest, 1, true);
         while lengths.primal > 2.0 * least {
             (lengths.primal, trials) = (lengths.primal / 2.0, trials + 1);
             // Steps this short pass by noise alone, and would never let the search fail.
             if self.filter.is_blind(&line.origin, lengths.primal)
-                && std::mem::take(&mut may_rescue)
-                && let Some(full) = self.rescue.attempt(form, line, trial, EARLY_RESCUE)
+                && std::mem::take(&mut may_restore)
+                && searches.may_restore_softly()
+                && let Some(full) = self
+                    .soft_restoration
+                    .attempt(form, line, trial, EARLY_SHARE)
                 && self.filter.is_small(trial.violation)
                 && Safeguard::NoisyMerit.acts()
             {
@@ -166,19 +165,28 @@ impl Search {
                 && self.filter.accepts(&line.origin, trial, lengths.primal)
                 && trial.differentiate(form)
             {
-                self.record(line, trial, lengths.primal, true);
+                self.filter.record(&line.origin, trial, lengths.primal);
+                searches.count_accepted(true);
                 return Some(straight(lengths, trials));
             }
         }
-        let full = self.rescue.attempt(form, line, trial, LAST_RESCUE)?;
+        if !searches.may_restore_softly() {
+            return None;
+        }
+        let full = self
+            .soft_restoration
+            .attempt(form, line, trial, LAST_SHARE)?;
         Safeguard::Rescue.acts().then(|| straight(full, trials + 1))
     }
+}
 
-    fn record(&mut self, line: &Line<'_>, trial: &Point, length: f64, was_shortened: bool) {
-        self.filter.record(&line.origin, trial, length);
-        self.watchdog.count(was_shortened);
-        self.rescue.reset();
-    }
+/// Whether the step is within ten roundings of each variable. No test can judge such a step, so it is
+/// taken (section 3.9), unless the violation makes it a case for the restoration phase.
+fn is_tiny(line: &Line<'_>) -> bool {
+    let is_lost = |(step, w): (&f64, &f64)| at_most(step.abs(), 0.0, 1.0 + w.abs());
+    line.step.w.iter().zip(&line.from.w).all(is_lost)
+        && max_norm(&line.from.c) <= SLIGHT_VIOLATION
+        && Safeguard::TinySteps.acts()
 }
 
 fn straight(lengths: Lengths, trials: usize) -> Taken {

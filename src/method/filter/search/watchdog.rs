@@ -7,12 +7,10 @@ use super::acceptance::Origin;
 use super::line::Line;
 use crate::problem::{Layout, StandardForm};
 
-/// Ipopt's numbers.
-const SHORTENED_RUN: usize = 10;
+/// Ipopt's `watchdog_trial_iter_max`.
 const TRUSTED_STEPS: usize = 3;
 
 pub(crate) struct Watchdog {
-    shortened_run: usize,
     watch: Option<Watch>,
     /// Where the watch began, and the direction there.
     point: Snapshot,
@@ -29,21 +27,24 @@ pub(super) struct Watch {
 impl Watchdog {
     pub(super) fn new(layout: &Layout) -> Self {
         Self {
-            shortened_run: 0,
             watch: None,
             point: Snapshot::new(layout),
             step: Step::zeros(layout),
         }
     }
 
-    pub(super) fn reset(&mut self) {
-        (self.shortened_run, self.watch) = (0, None);
+    pub fn reset(&mut self) {
+        self.watch = None;
     }
 
     /// The watch that this step belongs to, which begins now if it is due.
-    pub(super) fn watch(&mut self, layout: &Layout, line: &Line<'_>) -> Option<Watch> {
-        if self.watch.is_none() && self.shortened_run >= SHORTENED_RUN && Safeguard::Watchdog.acts()
-        {
+    pub(super) fn watch(
+        &mut self,
+        layout: &Layout,
+        line: &Line<'_>,
+        is_due: bool,
+    ) -> Option<Watch> {
+        if self.watch.is_none() && is_due && Safeguard::Watchdog.acts() {
             self.point.take(layout, line.from);
             self.step.assign(line.step);
             self.watch = Some(Watch {
@@ -73,13 +74,5 @@ impl Watchdog {
         self.point.put_back(form, iterate);
         step.assign(&self.step);
         self.reset();
-    }
-
-    pub(super) fn count(&mut self, was_shortened: bool) {
-        self.shortened_run = if was_shortened {
-            self.shortened_run + 1
-        } else {
-            0
-        };
     }
 }

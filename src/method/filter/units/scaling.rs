@@ -3,10 +3,10 @@
 //! A modeller's units are knowledge that no estimate has, so a scale changes only when its
 //! quantity is far from 1. Later factors are powers of two, which round nothing.
 
-use super::super::iterate::{Iterate, Point, irregular};
+use super::super::iterate::{Iterate, Point};
 use super::Sizes;
-use crate::linalg::vector::{larger, power_of_two};
-use crate::method::criteria::LARGEST_GRADIENT;
+use crate::linalg::vector::{irregular, larger, power_of_two};
+use crate::method::proposal::LARGEST_GRADIENT;
 use crate::problem::{Factors, Layout, StandardForm};
 
 /// A function keeps its scale while its size is within this factor of 1, and its gradient within

@@ -5,7 +5,7 @@
 //! no test.
 
 use super::super::iterate::Point;
-use crate::method::criteria::UNSEEN;
+use crate::method::proposal::UNSEEN_SIZE;
 use crate::problem::{Layout, Structure};
 
 pub(crate) struct Sizes {
@@ -24,7 +24,7 @@ impl Sizes {
         for (floor, &i) in self.floors.iter_mut().zip(&layout.variables) {
             let (lower, upper) = (data.x_lower[i as usize], data.x_upper[i as usize]);
             *floor = match data.start[i as usize].clamp(lower, upper).abs() {
-                0.0 => UNSEEN * (upper - lower).min(1.0),
+                0.0 => UNSEEN_SIZE * (upper - lower).min(1.0),
                 start => start,
             };
         }

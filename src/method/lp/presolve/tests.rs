@@ -3,16 +3,17 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::linalg::Alarm;
 use crate::linalg::Work;
-use crate::linalg::vector::dot;
+use crate::linalg::vector::{dot, max_norm};
 use crate::method::lp::interior::{Context, minimize};
 use crate::method::lp::path::Path;
 use crate::method::lp::scaling::Scaling;
 use crate::method::lp::settings::Settings;
 use crate::method::lp::yardstick::Yardstick;
 use crate::method::monitor::Monitor;
+use crate::method::outcome::Stop;
 use crate::method::settings::SettingValue;
-use crate::solve::Options;
 
 fn small(rng: &mut Rng) -> f64 {
     f64::from(rng.i8(-3..=3))
@@ -80,7 +81,7 @@ fn check(form: &Form, optimum: f64, rules: Rules, is_careful: bool) -> usize {
         path: Path::Arc,
         tolerance: 1e-9,
         threads: 1,
-        monitor: &mut Monitor::new(None, &Options::default(), 1.0),
+        monitor: &mut Monitor::new(None, 3000, Alarm::default(), 1.0),
         iterations: 0,
         work: Work::default(),
         may_diverge: false,
@@ -91,15 +92,38 @@ fn check(form: &Form, optimum: f64, rules: Rules, is_careful: bool) -> usize {
         &Yardstick::new(&reduced, &scaling, &scaling),
         &Settings::default(),
         &mut context,
+        &mut |_| true,
     )
     .unwrap();
-    assert!(ending.status.is_converged(), "{} {reduced:?}", rules.show());
+    assert!(ending.stop == Stop::Done, "{} {reduced:?}", rules.show());
     let answer = presolver.into_postsolver().expand(&ending.answer);
-    let errors = form.errors(&answer);
-    let miss = (form.objective(&answer.x) - optimum).abs();
+    let outside = |(j, x): (usize, &f64)| (form.lower[j] - x).max(x - form.upper[j]);
+    let bounds = answer.x.iter().enumerate().map(outside);
+    let violation = bounds.fold(max_norm(&form.residual(&answer.x)), f64::max);
+    let priced = |(j, &z): (usize, &f64)| {
+        z * if z > 0.0 {
+            form.lower[j]
+        } else {
+            form.upper[j]
+        }
+    };
+    let of_bounds = answer
+        .z
+        .iter()
+        .enumerate()
+        .map(priced)
+        .filter(|term| term.is_finite());
+    let dual_objective = form.constant + dot(&form.right_side, &answer.y) + of_bounds.sum::<f64>();
+    let gap = (dual_objective - optimum).abs() / (1.0 + optimum.abs());
+    let errors = [
+        (form.objective(&answer.x) - optimum).abs(),
+        violation,
+        form.dual_error(&answer),
+        gap,
+    ];
     assert!(
-        miss.max(errors.violation).max(errors.dual).max(errors.gap) < 1e-6,
-        "rules {} miss by {miss} with {errors}: {form:?} {answer:?}",
+        errors.iter().all(|&error| error < 1e-6),
+        "rules {} miss by {errors:?}: {form:?} {answer:?}",
         rules.show()
     );
     reduced.sizes().0 + reduced.sizes().1

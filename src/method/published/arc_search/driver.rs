@@ -12,11 +12,11 @@ use crate::error::Result;
 use crate::linalg::vector::{all_finite, max_norm};
 use crate::method::monitor::Monitor;
 use crate::method::outcome::Outcome;
+use crate::method::request::Request;
 use crate::method::settings::MethodSettings;
 use crate::method::start::{push_inside, undefined_function};
 use crate::method::{Iteration, Status, StepKind};
 use crate::problem::{Problem, Structure};
-use crate::solve::Options;
 
 /// γ in the centrality test (13).
 const GAMMA: f64 = 0.5;
@@ -41,16 +41,16 @@ pub(super) fn solve(
     path: Path,
     problem: &mut dyn Problem,
     data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
 ) -> Result<Outcome> {
-    let settings = Settings::from_pairs(&options.settings)?;
+    let settings = Settings::from_pairs(request.settings)?;
     let form = Form::new(data, settings.relaxation);
     let mut driver = Driver {
         path,
         problem,
         settings,
-        newton: Newton::new(&form, options.threads)?,
+        newton: Newton::new(&form, request.threads)?,
         higher_terms: HigherTerms::new(&form),
         point: Point::new(&form),
         trial: Point::new(&form),
@@ -61,7 +61,7 @@ pub(super) fn solve(
         report: Iteration::default(),
         form,
     };
-    let (status, message) = driver.run(options.tolerance, monitor);
+    let (status, message) = driver.run(request.tolerance, monitor);
     Ok(Outcome {
         status,
         message,

@@ -10,11 +10,11 @@ use crate::error::{Error, Result};
 use crate::linalg::vector::max_norm;
 use crate::method::monitor::Monitor;
 use crate::method::outcome::Outcome;
+use crate::method::request::Request;
 use crate::method::settings::MethodSettings;
 use crate::method::start::undefined_function;
 use crate::method::{Iteration, Status, StepKind};
 use crate::problem::{Problem, StandardForm, Structure};
-use crate::solve::Options;
 
 /// The most variables, slacks and constraints together. A factorisation then takes about a second.
 const LARGEST_ORDER: usize = 2000;
@@ -31,10 +31,10 @@ type Ending = (Status, Option<&'static str>);
 pub(super) fn solve(
     problem: &mut dyn Problem,
     data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
 ) -> Result<Outcome> {
-    let settings = Settings::from_pairs(&options.settings)?;
+    let settings = Settings::from_pairs(request.settings)?;
     let mut form = StandardForm::new(problem, data);
     let order = form.size() + form.rows.len();
     if order > LARGEST_ORDER {
@@ -63,7 +63,7 @@ pub(super) fn solve(
         point,
         directions,
     };
-    let (status, message) = driver.run(options.tolerance, monitor);
+    let (status, message) = driver.run(request.tolerance, monitor);
     let Point { w, y, z, .. } = &driver.point;
     let [x, y, z] = driver.form.user_solution([w, y, z], &mut Vec::new());
     Ok(Outcome {

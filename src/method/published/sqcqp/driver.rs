@@ -13,11 +13,11 @@ use crate::linalg::Work;
 use crate::linalg::vector::{max_norm, two_norm};
 use crate::method::monitor::Monitor;
 use crate::method::outcome::Outcome;
+use crate::method::request::Request;
 use crate::method::settings::MethodSettings;
 use crate::method::start::{push_inside, undefined_function};
 use crate::method::{Iteration, Status, StepKind};
 use crate::problem::{Problem, Structure};
-use crate::solve::Options;
 
 /// A huge δ makes d short anywhere, so (2.7) to (2.9) must hold to this multiple of the tolerance.
 const LOOSE: f64 = 100.0;
@@ -31,10 +31,10 @@ pub(super) fn solve(
     rule: Rule,
     problem: &mut dyn Problem,
     data: &Structure,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
 ) -> Result<Outcome> {
-    let settings = Settings::from_pairs(&options.settings)?;
+    let settings = Settings::from_pairs(request.settings)?;
     if settings.psi <= settings.phi {
         let message = "the setting psi must be above phi";
         return Err(Error::InvalidOption(message.to_owned()));
@@ -44,14 +44,14 @@ pub(super) fn solve(
     let mut driver = Driver {
         point: form.point_at(start),
         model: Model::new(&form),
-        subproblem: Subproblem::new(&form, options.threads)?,
+        subproblem: Subproblem::new(&form, request.threads)?,
         search: Search::new(rule, &settings),
         multipliers: vec![0.0; form.rows.len()],
         report: Iteration::default(),
         work: Work::default(),
         form,
         settings,
-        options,
+        request,
         monitor,
     };
     let (status, message) = match driver.run() {
@@ -90,7 +90,7 @@ fn start(form: &Form<'_>, settings: &Settings) -> Result<Vec<f64>> {
 struct Driver<'a, 'm> {
     form: Form<'a>,
     settings: Settings,
-    options: &'a Options,
+    request: &'a Request<'a>,
     monitor: &'a mut Monitor<'m>,
     point: Point,
     /// From the last subproblem that was solved.
@@ -158,19 +158,19 @@ impl Driver<'_, '_> {
         let run = slater::phase_one(
             form,
             &mut point,
-            self.options,
+            self.request,
             monitor,
             steps,
             &mut self.work,
         )?;
         let least = slater::largest_constraint(form, &point);
-        let Some(run) = run.filter(|_| least >= 0.0) else {
+        let Some(status) = run.filter(|_| least >= 0.0) else {
             return Ok(point);
         };
         // Phase one's verdict stands only for convex constraints.
         self.point = point;
         self.model.update_hessians(form, &self.point.x, monitor)?;
-        Err(match run.status {
+        Err(match status {
             Status::Optimal | Status::Acceptable if least > INFEASIBLE => {
                 let cause = format!("the least violation of the constraints is {least:.3e}");
                 Stop::because(Status::Infeasible, &cause)
@@ -178,7 +178,7 @@ impl Driver<'_, '_> {
             Status::Optimal | Status::Acceptable => {
                 outside_class("the feasible set has no interior").into()
             }
-            Status::TimeLimit | Status::IterationLimit => run.status.into(),
+            Status::TimeLimit | Status::IterationLimit => status.into(),
             _ => Stop::because(Status::NumericalFailure, "phase one found no Slater point"),
         })
     }
@@ -212,7 +212,7 @@ impl Driver<'_, '_> {
 
     /// Step 3.
     fn stop_if_converged(&mut self) -> Result<(), Stop> {
-        let (tolerance, error) = (self.options.tolerance, self.kkt_errors().1);
+        let (tolerance, error) = (self.request.tolerance, self.kkt_errors().1);
         let is_short = two_norm(&self.subproblem.d) <= tolerance && error <= LOOSE * tolerance;
         if is_short || error <= tolerance.min(KKT_TOLERANCE) {
             Err(self.unless_saddle(Status::Optimal.into()))
@@ -244,7 +244,7 @@ impl Driver<'_, '_> {
 
     fn update_model(&mut self) -> Result<(), Stop> {
         let (form, point) = (&mut self.form, &self.point);
-        if point.objective < UNBOUNDED && point.violation() <= self.options.tolerance {
+        if point.objective < UNBOUNDED && point.violation() <= self.request.tolerance {
             return Err(Status::Unbounded.into());
         }
         if !self.model.differentiate(form, &point.x) {
@@ -255,7 +255,7 @@ impl Driver<'_, '_> {
     }
 
     fn give_up(&mut self, cause: &str) -> Stop {
-        if self.kkt_errors().1 <= LOOSE * self.options.tolerance {
+        if self.kkt_errors().1 <= LOOSE * self.request.tolerance {
             self.unless_saddle(Stop::because(Status::Acceptable, cause))
         } else {
             Stop::because(Status::NumericalFailure, cause)

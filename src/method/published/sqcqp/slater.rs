@@ -6,10 +6,16 @@ use std::ops::ControlFlow;
 use super::Stop;
 use super::form::{Form, Point};
 use crate::linalg::Work;
+use crate::method::Status;
+use crate::method::entry::Memory;
+use crate::method::filter;
 use crate::method::monitor::Monitor;
+use crate::method::record::Record;
+use crate::method::request::Request;
 use crate::method::{Iteration, StepKind};
 use crate::problem::Problem;
-use crate::solve::{Method, Options, Solution, solve_observed};
+use crate::problem::Structure;
+use crate::verdict::{Tolerances, USUAL_VIOLATION};
 
 /// Phase one stops once every constraint holds by this much. A deeper point would be farther
 /// away, and Algorithm Gamma would drop more Hessians.
@@ -22,31 +28,29 @@ pub(super) fn largest_constraint(form: &Form<'_>, point: &Point) -> f64 {
 }
 
 /// Minimises the largest constraint from `point`, which becomes the best point found. Returns
-/// the run unless it stopped early at a deep point. `steps` counts the iterations.
+/// how the run ended, unless it stopped early at a deep point. `steps` counts the iterations.
 pub(super) fn phase_one(
     form: &mut Form<'_>,
     point: &mut Point,
-    options: &Options,
+    request: &Request<'_>,
     monitor: &mut Monitor<'_>,
     steps: &mut usize,
     work: &mut Work,
-) -> Result<Option<Solution>, Stop> {
+) -> Result<Option<Status>, Stop> {
     let mut least = largest_constraint(form, point);
     if least <= -DEPTH {
         return Ok(None);
     }
     monitor.note("phase one: looking for a Slater point");
-    let options = Options {
-        method: Method::Arc,
-        max_iterations: options.max_iterations,
-        time_limit: (options.time_limit).map(|limit| limit.saturating_sub(monitor.elapsed())),
-        threads: options.threads,
-        ..Options::default()
+    let request = Request {
+        threads: request.threads,
+        ..Request::default()
     };
+    let (max_iterations, alarm) = (monitor.max_iterations, monitor.alarm.clone());
     let (n, shared) = (form.n, &RefCell::new(form));
     let mut problem = PhaseOne::new(shared, point, least);
     let (mut latest, mut limit) = (point.clone(), None);
-    let run = solve_observed(&mut problem, &options, &mut |iteration: &Iteration<'_>| {
+    let mut observer = |iteration: &Iteration<'_>| {
         let (Some(x), form) = (iteration.x.get(..n), &mut *shared.borrow_mut()) else {
             return ControlFlow::Continue(());
         };
@@ -69,11 +73,24 @@ pub(super) fn phase_one(
             ..*iteration
         });
         limit.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
-    })?;
-    work.factorizations += run.factorizations;
+    };
+    let mut inner = Monitor::new(Some(&mut observer), max_iterations, alarm, 1.0);
+    let data = Structure::of(&problem)?;
+    let tolerances = Tolerances::new(request.tolerance, Tolerances::ACCEPTABLE, USUAL_VIOLATION);
+    let mut record = Record::new(&data, tolerances);
+    let ending = filter::solve(
+        true,
+        &mut problem,
+        &request,
+        &mut inner,
+        &mut Memory::default(),
+        &mut record,
+    )?;
+    let run = record.conclude(&mut problem, ending);
+    work.factorizations += run.work.factorizations;
     match limit {
         Some(status) => Err(status.into()),
-        None => Ok((least > -DEPTH).then_some(run)),
+        None => Ok((least > -DEPTH).then_some(run.status)),
     }
 }
 

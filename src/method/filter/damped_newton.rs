@@ -1,0 +1,248 @@
+//! One damped Newton step on c(w) = 0, projected into the bounds.
+//!
+//! A step is good if it lowers the violation, or if the next one with the same factors would be
+//! shorter. The latter is Deuflhard's natural monotonicity test, which no scaling of rows affects.
+
+use super::iterate::{Iterate, Lengths, Point, Step, Taken};
+use super::kkt::{Accuracy, Kkt, Shifts};
+use super::search::affordable_corrections;
+use super::units::Sizes;
+use crate::linalg::vector::{add_scaled, max_norm};
+use crate::method::StepKind;
+use crate::problem::{Layout, StandardForm};
+
+/// The shifts to try in turn. Each above 0 ignores the directions with a smaller singular value.
+const SHIFTS: [f64; 4] = [0.0, 1e-10, 1e-7, 1e-4];
+/// A step of length t must leave at most 1 − t times this of either measure.
+const GAIN: f64 = 0.1;
+const LEAST_LENGTH: f64 = 1e-4;
+/// A variable keeps at least this share of a gap, or less as the violation vanishes.
+const KEPT_GAP: (f64, f64) = (0.03, 1e-8);
+/// A correction follows a full step that left less than this share of its length.
+const CONTRACTION: f64 = 0.5;
+/// The factors are one step old, so y takes this many solves. A y beyond this multiple of the
+/// gradient shows dependent rows, which leave something to optimise after all.
+const MULTIPLIER_SOLVES: usize = 2;
+const LARGEST_MULTIPLIER: f64 = 1e8;
+
+pub(crate) struct DampedNewton {
+    /// The step that the same factors give at the trial point, and the way to that point.
+    next: Step,
+    way: Step,
+    last_way: Vec<f64>,
+    /// What measures the length of a step.
+    weights: Vec<f64>,
+}
+
+impl DampedNewton {
+    pub fn new(layout: &Layout) -> Self {
+        Self {
+            next: Step::zeros(layout),
+            way: Step::zeros(layout),
+            last_way: Vec::with_capacity(layout.size()),
+            weights: Vec::with_capacity(layout.size()),
+        }
+    }
+
+    /// Takes a step, with corrections unless they are `None`. False if none is good.
+    pub fn advance(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        kkt: &mut Kkt,
+        sizes: &Sizes,
+        iterate: &mut Iterate,
+        step: &mut Step,
+        corrections: Option<Option<usize>>,
+    ) -> bool {
+        iterate.point.z.fill(0.0);
+        kkt.load_jacobian_alone(form, &iterate.point);
+        let is_square = form.rows.len() == form.size();
+        if !is_square {
+            weigh_moves(form, sizes, &iterate.point, &mut kkt.metric);
+        }
+        let taken = SHIFTS.into_iter().find_map(|shift| {
+            let shifts = if is_square {
+                Shifts {
+                    primal: shift,
+                    dual: shift,
+                }
+            } else {
+                Shifts {
+                    primal: 1.0,
+                    dual: shift * shift,
+                }
+            };
+            if !(kkt.has_right_inertia(form, shifts)
+                && cancel(form, kkt, &iterate.point, &iterate.point.c, step))
+            {
+                return None;
+            }
+            let most = corrections.map_or(0, |most| {
+                most.unwrap_or_else(|| affordable_corrections(form, kkt))
+            });
+            self.weigh(form, sizes, &iterate.point, step);
+            self.search(form, kkt, iterate, step, most)
+        });
+        if let Some(taken) = taken {
+            iterate.advance(
+                form,
+                taken,
+                step,
+                if is_square { kkt.shifts.primal } else { 0.0 },
+                0.0,
+            );
+            self.follow_with_multipliers(form, kkt, iterate);
+        }
+        taken.is_some()
+    }
+
+    /// Each entry of a step counts beside its variable's size, or beside the first step if that is
+    /// larger, since a size may not have shown itself yet.
+    fn weigh(&mut self, layout: &Layout, sizes: &Sizes, point: &Point, step: &Step) {
+        self.weights.clear();
+        let variables = step.w[..layout.variables.len()].iter().enumerate();
+        (self.weights)
+            .extend(variables.map(|(k, step)| 1.0 / sizes.of(layout, point, k).max(step.abs())));
+    }
+
+    fn length(&self, step: &Step) -> f64 {
+        let entries = step.w.iter().zip(&self.weights);
+        entries
+            .map(|(step, weight)| (step * weight).powi(2))
+            .sum::<f64>()
+            .sqrt()
+    }
+
+    fn search(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        kkt: &mut Kkt,
+        iterate: &mut Iterate,
+        step: &Step,
+        corrections: usize,
+    ) -> Option<Taken> {
+        let (first, mut length, mut trials) = (self.length(step), 1.0, 1);
+        loop {
+            self.way.clear();
+            add_scaled(&mut self.way.w, length, &step.w);
+            if let Some(left) = self.try_way(form, kkt, iterate) {
+                let share = 1.0 - GAIN * length;
+                let (before, after) = (iterate.point.violation, iterate.trial.violation);
+                if left <= share * first || after <= share * before {
+                    let made = if length == 1.0 && left <= CONTRACTION * first {
+                        self.correct(form, kkt, iterate, left, corrections)
+                    } else {
+                        0
+                    };
+                    if iterate.trial.differentiate(form) {
+                        let kind = if made > 0 {
+                            StepKind::Arc
+                        } else {
+                            StepKind::Line
+                        };
+                        return Some(Taken {
+                            kind,
+                            lengths: Lengths::both(length),
+                            trials: trials + made,
+                        });
+                    }
+                }
+            }
+            (length, trials) = (length / 2.0, trials + 1);
+            if length < LEAST_LENGTH {
+                return None;
+            }
+        }
+    }
+
+    /// The arc of this phase: adds the next steps while they keep shrinking. Returns how many.
+    fn correct(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        kkt: &mut Kkt,
+        iterate: &mut Iterate,
+        mut left: f64,
+        most: usize,
+    ) -> usize {
+        for made in 0..most {
+            if left <= f64::EPSILON {
+                return made;
+            }
+            self.last_way.clone_from(&self.way.w);
+            add_scaled(&mut self.way.w, 1.0, &self.next.w);
+            match self.try_way(form, kkt, iterate) {
+                Some(now) if now <= CONTRACTION * left => left = now,
+                Some(now) if now <= left => return made + 1,
+                _ => {
+                    self.way.w.copy_from_slice(&self.last_way);
+                    iterate
+                        .trial
+                        .move_from(form, &iterate.point, Lengths::both(1.0), &self.way);
+                    return made;
+                }
+            }
+        }
+        most
+    }
+
+    /// Clips the way at the bounds, moves the trial point along it, and finds the next step there.
+    /// Returns that step's length, unless something is undefined.
+    fn try_way(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        kkt: &mut Kkt,
+        Iterate { point, trial, .. }: &mut Iterate,
+    ) -> Option<f64> {
+        let tau = 1.0 - max_norm(&point.c).clamp(KEPT_GAP.1, KEPT_GAP.0);
+        for (bound, gap) in form.bounds.iter().zip(&point.gaps) {
+            if bound.change(&self.way.w) < -tau * gap {
+                self.way.w[bound.index as usize] = -bound.sign * tau * gap;
+            }
+        }
+        (trial.move_from(form, point, Lengths::both(1.0), &self.way)
+            && cancel(form, kkt, point, &trial.c, &mut self.next))
+        .then(|| self.length(&self.next))
+    }
+
+    /// In a square system, y alone can cancel the objective's gradient.
+    fn follow_with_multipliers(&mut self, layout: &Layout, kkt: &mut Kkt, iterate: &mut Iterate) {
+        let slope = max_norm(&iterate.point.gradient);
+        for _ in (0..MULTIPLIER_SOLVES).filter(|_| slope > 0.0) {
+            kkt.residual.clear();
+            kkt.residual.w.copy_from_slice(&iterate.dual_residual);
+            if kkt.has_newton_factors()
+                && kkt.solve(layout, &iterate.point, Accuracy::Rough, &mut self.next)
+            {
+                add_scaled(&mut iterate.point.y, 1.0, &self.next.y);
+            }
+            if max_norm(&iterate.point.y) > LARGEST_MULTIPLIER * slope {
+                iterate.point.y.fill(0.0);
+            }
+            iterate.refresh(layout);
+        }
+    }
+}
+
+/// Solves for the step that cancels these values of the rows.
+fn cancel(layout: &Layout, kkt: &mut Kkt, point: &Point, c: &[f64], step: &mut Step) -> bool {
+    kkt.residual.clear();
+    kkt.residual.y.copy_from_slice(c);
+    kkt.solve(layout, point, Accuracy::Full, step)
+}
+
+/// Of the many steps of an underdetermined system, the one is taken that changes the variables
+/// least beside their sizes and their gaps.
+fn weigh_moves(layout: &Layout, sizes: &Sizes, point: &Point, metric: &mut Vec<f64>) {
+    let size = |k: usize| {
+        if k < layout.variables.len() {
+            sizes.of(layout, point, k).max(1.0)
+        } else {
+            point.w[k].abs().max(1.0)
+        }
+    };
+    metric.extend((0..layout.size()).map(|k| size(k).powi(-2)));
+    for (bound, gap) in layout.bounds.iter().zip(&point.gaps) {
+        let index = bound.index as usize;
+        metric[index] = metric[index].max(1.0 / (gap * size(index)));
+    }
+}

@@ -1,0 +1,41 @@
+//! Soft restoration (section 3.3): takes the full step if that lowers the optimality error. This
+//! carries the method through where rounding hides the change of the merit.
+
+use super::super::iterate::{Lengths, Point};
+use super::line::Line;
+use crate::linalg::vector::one_norm;
+use crate::problem::{Layout, StandardForm};
+
+pub(super) struct SoftRestoration {
+    dual_residual: Vec<f64>,
+}
+
+impl SoftRestoration {
+    pub fn new(layout: &Layout) -> Self {
+        Self {
+            dual_residual: vec![0.0; layout.size()],
+        }
+    }
+
+    /// The step's lengths, if it leaves at most this share of the error.
+    pub fn attempt(
+        &mut self,
+        form: &mut StandardForm<'_>,
+        line: &Line<'_>,
+        trial: &mut Point,
+        share: f64,
+    ) -> Option<Lengths> {
+        let lengths = Lengths::both(line.longest.primal.min(line.longest.dual));
+        if !(trial.move_from(form, line.from, lengths, line.step) && trial.differentiate(form)) {
+            return None;
+        }
+        trial.dual_residual(form, &mut self.dual_residual);
+        let error = |point: &Point, dual: &[f64]| {
+            let pairs = point.gaps.iter().zip(&point.z);
+            let products = pairs.map(|(gap, z)| (gap * z - line.barrier.mu).abs());
+            one_norm(dual) + point.violation + products.sum::<f64>()
+        };
+        let before = error(line.from, line.dual_residual);
+        (error(trial, &self.dual_residual) <= share * before).then_some(lengths)
+    }
+}

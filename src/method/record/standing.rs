@@ -1,0 +1,69 @@
+//! The one order of points.
+
+use crate::verdict::{Errors, Level, Tolerances};
+
+/// A point that is acceptable, or a saddle, gives way to any feasible one that is lower by this share.
+const REFUTING_GAIN: f64 = 1e-4;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Standing {
+    pub level: Level,
+    pub objective: f64,
+    /// Orders the points of one level: the error beside its limit if they have converged, the
+    /// objective if they are feasible, and else the Euclidean norm of the violation.
+    pub(super) rank: f64,
+    /// Those of a point that has been judged in full.
+    pub errors: Option<Errors>,
+}
+
+impl Standing {
+    /// Worse than any other.
+    pub const NONE: Self = Self::infeasible(f64::INFINITY, f64::INFINITY);
+
+    pub const fn infeasible(objective: f64, violation: f64) -> Self {
+        Self {
+            level: Level::Infeasible,
+            objective,
+            rank: violation,
+            errors: None,
+        }
+    }
+
+    pub fn feasible(objective: f64) -> Self {
+        Self {
+            level: Level::Feasible,
+            ..Self::infeasible(objective, objective)
+        }
+    }
+
+    /// For a point whose rows hold.
+    pub fn judged(objective: f64, errors: Errors, tolerances: &Tolerances) -> Self {
+        let level = errors.level(tolerances);
+        Self {
+            level,
+            objective,
+            rank: if level <= Level::Acceptable {
+                errors.excess(&tolerances.optimal)
+            } else {
+                objective
+            },
+            errors: Some(errors),
+        }
+    }
+
+    pub fn is_converged(&self) -> bool {
+        self.level <= Level::Acceptable
+    }
+
+    /// Of two optimal points the later wins, since a method that goes on does so to polish.
+    pub(super) fn beats(&self, best: &Self, is_saddle: bool) -> bool {
+        let refutes = self.level <= Level::Feasible
+            && self.objective < best.objective - REFUTING_GAIN * best.objective.abs();
+        if is_saddle {
+            return refutes || (self.is_converged() && self.objective <= best.objective);
+        }
+        self.level == Level::Optimal
+            || (self.level, self.rank) <= (best.level, best.rank)
+            || (refutes && best.level == Level::Acceptable)
+    }
+}
