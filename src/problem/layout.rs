@@ -1,8 +1,8 @@
 //! The shape that barrier methods give a problem: minimise f(w) subject to c(w) = 0 and bounds on w.
 //!
 //! w holds the variables that are not fixed, then a slack for each inequality. The objective, each
-//! row and each variable are scaled. Rows without bounds are left out, as are constant rows that hold. A layout
-//! borrows nothing, so it can outlive one solve and serve the next.
+//! row and each variable are scaled. Rows without bounds are left out, as are constant rows that
+//! hold. A layout borrows nothing, so it can outlive one solve and serve the next.
 
 use super::{Factors, Problem, Structure};
 
@@ -10,13 +10,13 @@ const ABSENT: u32 = u32::MAX;
 /// A row without variables is left out if it holds to this.
 const CONSTANT_ROW_TOLERANCE: f64 = 1e-9;
 
-/// One finite bound, whose gap sign · (w[index] − value) must stay positive.
+/// One finite bound, whose bound slack sign · (w[index] − value) must stay positive.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bound {
     pub index: u32,
     /// 0 if the variable has another bound. Else how hard a barrier method must pull it toward
     /// this one, to keep it finite: 1 at first.
-    pub pull: f32,
+    pub damping_weight: f32,
     pub sign: f64,
     pub value: f64,
 }
@@ -24,10 +24,10 @@ pub(crate) struct Bound {
 impl Bound {
     #[inline]
     pub fn is_alone(&self) -> bool {
-        self.pull > 0.0
+        self.damping_weight > 0.0
     }
 
-    /// How much a step changes the gap.
+    /// How much a step changes the bound slack.
     #[inline]
     pub fn change(&self, step: &[f64]) -> f64 {
         self.sign * step[self.index as usize]
@@ -61,7 +61,7 @@ pub(crate) struct Layout {
     /// Which of the user's entries are kept, unless all are.
     pub(super) jacobian_sources: Option<Vec<u32>>,
     pub(super) hessian_sources: Option<Vec<u32>>,
-    /// Room for what the user's functions take and give.
+    /// Buffers for what the user's functions take and give.
     pub by_variable: Vec<f64>,
     pub by_constraint: Vec<f64>,
     /// The place of each of the user's variables and rows, and whether a row has a free variable.
@@ -128,11 +128,11 @@ impl Layout {
     }
 
     /// How many Jacobian and Hessian entries the user's functions write, before some are left out.
-    pub fn jacobian_room(&self) -> usize {
+    pub fn jacobian_capacity(&self) -> usize {
         self.entry_counts[0]
     }
 
-    pub fn hessian_room(&self) -> usize {
+    pub fn hessian_capacity(&self) -> usize {
         self.entry_counts[1]
     }
 
@@ -258,13 +258,13 @@ impl Layout {
         self.scale_bounds(data);
         self.bounds.clear();
         for (index, (&lower, &upper)) in (0..).zip(self.lower.iter().zip(&self.upper)) {
-            let pull = f32::from(lower.is_finite() != upper.is_finite());
+            let damping_weight = f32::from(lower.is_finite() != upper.is_finite());
             let sides = [(1.0, lower), (-1.0, upper)]
                 .into_iter()
                 .filter(|(_, value)| value.is_finite());
             self.bounds.extend(sides.map(|(sign, value)| Bound {
                 index,
-                pull,
+                damping_weight,
                 sign,
                 value,
             }));

@@ -39,9 +39,10 @@ impl Residuals {
         for (&(j, i), value) in data.jacobian.iter().zip(&jacobian) {
             gradient[i] += value * y[j];
         }
-        let variables = (0..data.n).map(|i| product(x[i], data.x_lower[i], data.x_upper[i], z[i]));
+        let variables =
+            (0..data.n).map(|i| complementarity(x[i], data.x_lower[i], data.x_upper[i], z[i]));
         let constraints =
-            (0..data.m).map(|j| product(c[j], data.c_lower[j], data.c_upper[j], -y[j]));
+            (0..data.m).map(|j| complementarity(c[j], data.c_lower[j], data.c_upper[j], -y[j]));
         Self {
             objective,
             constraint_violation: constraint_violation(data, x, &c),
@@ -66,7 +67,7 @@ fn constraint_violation(data: &Structure, x: &[f64], c: &[f64]) -> f64 {
 }
 
 /// A positive multiplier belongs to the lower bound, a negative one to the upper.
-fn product(value: f64, lower: f64, upper: f64, multiplier: f64) -> f64 {
+fn complementarity(value: f64, lower: f64, upper: f64, multiplier: f64) -> f64 {
     let bound = if multiplier > 0.0 { lower } else { upper };
     if lower == upper {
         0.0

@@ -89,14 +89,18 @@ impl<'a> StandardForm<'a> {
     }
 
     /// The user's x, y and z. A fixed variable's z is what makes its row of ∇L vanish.
-    pub fn user_solution(&mut self, [w, y, z]: [&[f64]; 3], room: &mut Vec<f64>) -> [Vec<f64>; 3] {
+    pub fn user_solution(
+        &mut self,
+        [w, y, z]: [&[f64]; 3],
+        buffer: &mut Vec<f64>,
+    ) -> [Vec<f64>; 3] {
         let (data, layout) = (self.data, &mut self.layout);
         layout.set_point(w);
         // New zeros take no memory until they are written, which after a solve they may never be.
         let mut user_y = std::mem::replace(&mut layout.by_constraint, vec![0.0; data.m]);
         let mut user_z = std::mem::replace(&mut layout.by_variable, vec![0.0; data.n]);
         layout.user_multipliers(y, z, &mut user_y, &mut user_z);
-        data.set_fixed_multipliers(self.problem, [&layout.x, &user_y], &mut user_z, room);
+        data.set_fixed_multipliers(self.problem, [&layout.x, &user_y], &mut user_z, buffer);
         [layout.x.clone(), user_y, user_z]
     }
 }

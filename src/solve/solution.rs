@@ -44,8 +44,9 @@ pub struct Solution {
     /// Wall-clock time of the solve, analysis of the matrix included.
     pub seconds: f64,
     /// With [`Status::Unbounded`], a direction in which the objective keeps improving from the
-    /// feasible `x`. It has n entries, of which the largest is 1. Where the feasible set bends,
-    /// it is the whole chord from `x` to a feasible point beyond 1e20. `None` if the method gives no such evidence.
+    /// feasible `x`. It has n entries, of which the largest is 1. Where the feasible set bends, it
+    /// is the whole chord from `x` to a feasible point beyond 1e20. `None` if the method gives no
+    /// such evidence.
     pub ray: Option<Vec<f64>>,
     /// With [`Status::Infeasible`], a weight wⱼ for each constraint: positive where its upper bound
     /// is in the way and negative for its lower bound, in a maximisation too. With bⱼ that bound,

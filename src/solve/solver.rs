@@ -37,10 +37,10 @@ pub fn solve_observed(
 
 /// Solves one problem after another, and sets up only when it must.
 ///
-/// The first solve by `arc`, `line` or `qp` analyses the matrix and allocates the work space. Later ones
-/// reuse both, whatever the bounds, data, start and options, until the sizes, the patterns or the
-/// set of fixed variables or of unbounded constraints change. The result is always the one that a
-/// new `Solver` gives: to start from an earlier solution, use [`Options::warm_start`].
+/// The first solve by `arc`, `line` or `qp` analyses the matrix and allocates the work space. Later
+/// ones reuse both, whatever the bounds, data, start and options, until the sizes, the patterns or
+/// the set of fixed variables or of unbounded constraints change. The result is always the one that
+/// a new `Solver` gives: to start from an earlier solution, use [`Options::warm_start`].
 ///
 /// ```
 /// use arcnlp::{LoadOptions, Options, Solver};

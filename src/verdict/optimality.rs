@@ -121,7 +121,8 @@ struct Column {
     row_terms: f64,
     /// Bᵢ = Σₖ |Hᵢₖ| (|xₖ| + 10⁻⁴ uₖ).
     curvature: f64,
-    /// pᵢ: the variable's value, or 0 if it is fixed or held at a bound whose multiplier outweighs rᵢ.
+    /// pᵢ: the variable's value, or 0 if it is fixed or held at a bound whose multiplier outweighs
+    /// rᵢ.
     lever: f64,
 }
 

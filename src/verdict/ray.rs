@@ -232,8 +232,8 @@ fn objective_terms(at: &Evaluation<'_>) -> f64 {
     at.candidate.objective.abs() + terms.filter(|term| term.is_finite()).sum::<f64>()
 }
 
-/// Where the feasible set bends, no ray stays in it. Then x + d must meet the rows beside their terms,
-/// and the objective must have fallen there as no function that levels off does.
+/// Where the feasible set bends, no ray stays in it. Then x + d must meet the rows beside their
+/// terms, and the objective must have fallen there as no function that levels off does.
 fn ends_far_down(problem: &mut dyn Problem, at: &Evaluation<'_>, chord: &[f64]) -> bool {
     let (data, first) = (at.data, &at.candidate);
     let far: Vec<f64> = first.x.iter().zip(chord).map(|(x, d)| x + d).collect();

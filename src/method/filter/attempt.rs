@@ -10,11 +10,11 @@ use super::parts::Parts;
 use super::progress::{Progress, Searches};
 use super::restoration::Restoration;
 use super::safeguards::Safeguards;
+use super::scaling::{Scaling, Sizes, keep_damping};
 use super::search::Search;
 use super::settings::{BarrierChoice, Settings};
 use super::start::{self, Placement};
 use super::switches::Safeguard;
-use super::units::{Scaling, Sizes, keep_damping};
 use super::{multipliers, warm};
 use crate::method::monitor::Monitor;
 use crate::method::outcome::Stop;
@@ -31,7 +31,7 @@ pub(super) struct Strategy {
     pub restores_first: bool,
     /// The last attempt scales strictly, and has nothing better to do after slow progress than
     /// to go on.
-    pub is_second: bool,
+    pub is_last_resort: bool,
 }
 
 /// A change after which some of what the parts have learned no longer holds.
@@ -117,7 +117,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
             safeguards: &mut parts.safeguards,
             progress: Progress::default(),
             objective_size: f64::INFINITY,
-            is_solving_system: !strategy.is_second,
+            is_solving_system: !strategy.is_last_resort,
             centrings: 0,
             has_moved_start: false,
         }
@@ -144,7 +144,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
         self.iterate.last = LastStep::default();
         // A square system's steps do not depend on the scaling, but its pivots do.
         let is_square = self.is_solving_system && self.form.rows.len() == self.form.size();
-        let is_strict = is_square || self.strategy.is_second;
+        let is_strict = is_square || self.strategy.is_last_resort;
         self.scaling
             .begin(settings.scaling, is_strict, self.iterate.number);
         let fault = start::place(self.form, self.iterate, self.sizes, self.scaling, placement)
@@ -290,7 +290,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
             return false;
         }
         let (factors, bounds) = (&self.scaling.factors, &mut self.form.layout.bounds);
-        if keep_damping(bounds, &self.iterate.point.gaps, &factors.variables) {
+        if keep_damping(bounds, &self.iterate.point.bound_slacks, &factors.variables) {
             self.iterate.point.measure(bounds);
         } else if !is_misfit {
             return false;

@@ -4,20 +4,21 @@
 //! shorter. The latter is Deuflhard's natural monotonicity test, which no scaling of rows affects.
 
 use super::iterate::{Iterate, Lengths, Point, Step, Taken};
-use super::kkt::{Accuracy, Kkt, Shifts};
+use super::kkt::{Accuracy, Kkt, Regularization};
+use super::scaling::Sizes;
 use super::search::affordable_corrections;
-use super::units::Sizes;
 use crate::linalg::vector::{add_scaled, max_norm};
 use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
 
-/// The shifts to try in turn. Each above 0 ignores the directions with a smaller singular value.
-const SHIFTS: [f64; 4] = [0.0, 1e-10, 1e-7, 1e-4];
+/// The regularisations to try in turn. Each above 0 ignores the directions with a smaller singular
+/// value.
+const REGULARIZATIONS: [f64; 4] = [0.0, 1e-10, 1e-7, 1e-4];
 /// A step of length t must leave at most 1 − t times this of either measure.
 const GAIN: f64 = 0.1;
 const LEAST_LENGTH: f64 = 1e-4;
-/// A variable keeps at least this share of a gap, or less as the violation vanishes.
-const KEPT_GAP: (f64, f64) = (0.03, 1e-8);
+/// A variable keeps at least this share of a bound slack, or less as the violation vanishes.
+const KEPT_BOUND_SLACK: (f64, f64) = (0.03, 1e-8);
 /// A correction follows a full step that left less than this share of its length.
 const CONTRACTION: f64 = 0.5;
 /// The factors are one step old, so y takes this many solves. A y beyond this multiple of the
@@ -60,19 +61,19 @@ impl DampedNewton {
         if !is_square {
             weigh_moves(form, sizes, &iterate.point, &mut kkt.metric);
         }
-        let taken = SHIFTS.into_iter().find_map(|shift| {
-            let shifts = if is_square {
-                Shifts {
-                    primal: shift,
-                    dual: shift,
+        let taken = REGULARIZATIONS.into_iter().find_map(|regularization| {
+            let regularization = if is_square {
+                Regularization {
+                    primal: regularization,
+                    dual: regularization,
                 }
             } else {
-                Shifts {
+                Regularization {
                     primal: 1.0,
-                    dual: shift * shift,
+                    dual: regularization * regularization,
                 }
             };
-            if !(kkt.has_right_inertia(form, shifts)
+            if !(kkt.has_right_inertia(form, regularization)
                 && cancel(form, kkt, &iterate.point, &iterate.point.c, step))
             {
                 return None;
@@ -88,7 +89,11 @@ impl DampedNewton {
                 form,
                 taken,
                 step,
-                if is_square { kkt.shifts.primal } else { 0.0 },
+                if is_square {
+                    kkt.regularization.primal
+                } else {
+                    0.0
+                },
                 0.0,
             );
             self.follow_with_multipliers(form, kkt, iterate);
@@ -193,10 +198,10 @@ impl DampedNewton {
         kkt: &mut Kkt,
         Iterate { point, trial, .. }: &mut Iterate,
     ) -> Option<f64> {
-        let tau = 1.0 - max_norm(&point.c).clamp(KEPT_GAP.1, KEPT_GAP.0);
-        for (bound, gap) in form.bounds.iter().zip(&point.gaps) {
-            if bound.change(&self.way.w) < -tau * gap {
-                self.way.w[bound.index as usize] = -bound.sign * tau * gap;
+        let tau = 1.0 - max_norm(&point.c).clamp(KEPT_BOUND_SLACK.1, KEPT_BOUND_SLACK.0);
+        for (bound, bound_slack) in form.bounds.iter().zip(&point.bound_slacks) {
+            if bound.change(&self.way.w) < -tau * bound_slack {
+                self.way.w[bound.index as usize] = -bound.sign * tau * bound_slack;
             }
         }
         (trial.move_from(form, point, Lengths::both(1.0), &self.way)
@@ -231,7 +236,7 @@ fn cancel(layout: &Layout, kkt: &mut Kkt, point: &Point, c: &[f64], step: &mut S
 }
 
 /// Of the many steps of an underdetermined system, the one is taken that changes the variables
-/// least beside their sizes and their gaps.
+/// least beside their sizes and their bound slacks.
 fn weigh_moves(layout: &Layout, sizes: &Sizes, point: &Point, metric: &mut Vec<f64>) {
     let size = |k: usize| {
         if k < layout.variables.len() {
@@ -241,8 +246,8 @@ fn weigh_moves(layout: &Layout, sizes: &Sizes, point: &Point, metric: &mut Vec<f
         }
     };
     metric.extend((0..layout.size()).map(|k| size(k).powi(-2)));
-    for (bound, gap) in layout.bounds.iter().zip(&point.gaps) {
+    for (bound, bound_slack) in layout.bounds.iter().zip(&point.bound_slacks) {
         let index = bound.index as usize;
-        metric[index] = metric[index].max(1.0 / (gap * size(index)));
+        metric[index] = metric[index].max(1.0 / (bound_slack * size(index)));
     }
 }

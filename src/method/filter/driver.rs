@@ -84,7 +84,7 @@ impl Attempt<'_, '_, '_, '_> {
         // Ours: mend multipliers that lag behind a steep slope, or have grown without need.
         (self.safeguards.steep).follow(self.form, self.sizes, self.iterate);
         if (self.safeguards.inflation).repair(self.form, self.kkt, self.iterate, self.step) {
-            self.inertia.forget_shift();
+            self.inertia.forget_regularization();
         }
         Ok(())
     }
@@ -107,11 +107,11 @@ impl Attempt<'_, '_, '_, '_> {
         }
     }
 
-    /// False if no shift makes the Newton system solvable.
+    /// False if no regularisation makes the Newton system solvable.
     fn find_direction(&mut self) -> bool {
         let (form, kkt, rule) = (&*self.form, &mut *self.kkt, &mut *self.rule);
         let (hessian, steep) = (kkt.hessian.values(), &mut self.safeguards.steep);
-        if self.inertia.has_shifted() && steep.find(form, self.sizes, hessian, self.iterate) {
+        if self.inertia.has_regularized() && steep.find(form, self.sizes, hessian, self.iterate) {
             steep.follow(form, self.sizes, self.iterate);
             kkt.load(form, &self.iterate.point, Matrix::Newton);
         }
@@ -120,7 +120,7 @@ impl Attempt<'_, '_, '_, '_> {
         while is_factored && !rule.find_step(form, kkt, self.iterate, self.step) {
             is_factored = self
                 .inertia
-                .shift_further(form, kkt, point, rule.barrier.mu);
+                .regularize_further(form, kkt, point, rule.barrier.mu);
         }
         is_factored
     }
@@ -138,7 +138,8 @@ impl Attempt<'_, '_, '_, '_> {
     }
 
     pub fn accept(&mut self, taken: Taken) {
-        let (shift, mu) = (self.kkt.shifts.primal, self.rule.barrier.mu);
-        self.iterate.advance(self.form, taken, self.step, shift, mu);
+        let (regularization, mu) = (self.kkt.regularization.primal, self.rule.barrier.mu);
+        self.iterate
+            .advance(self.form, taken, self.step, regularization, mu);
     }
 }

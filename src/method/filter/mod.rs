@@ -9,16 +9,17 @@ mod candidate;
 mod damped_newton;
 mod divergence;
 mod driver;
-mod frontier;
 mod iterate;
 mod kkt;
 mod multipliers;
+mod pareto_front;
 mod parts;
 mod progress;
 mod recovery;
 mod report;
 mod restoration;
 mod safeguards;
+mod scaling;
 mod search;
 mod settings;
 mod start;
@@ -28,7 +29,6 @@ mod switches;
 mod system_phase;
 #[cfg(test)]
 mod tests;
-mod units;
 mod warm;
 
 use super::entry::Entry;

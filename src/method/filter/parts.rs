@@ -4,11 +4,11 @@ use super::barrier::BarrierRule;
 use super::damped_newton::DampedNewton;
 use super::divergence::Divergence;
 use super::iterate::{Iterate, Step};
-use super::kkt::{InertiaCorrection, Kkt, Shifts};
+use super::kkt::{InertiaCorrection, Kkt, Regularization};
 use super::restoration::Restoration;
 use super::safeguards::Safeguards;
+use super::scaling::{Scaling, Sizes};
 use super::search::Search;
-use super::units::{Scaling, Sizes};
 use crate::error::Result;
 use crate::linalg::SymmetricSolver;
 use crate::problem::Layout;
@@ -42,7 +42,7 @@ impl Parts {
             return Ok(Self::new(layout, parts.kkt.solver));
         }
         parts.iterate.number = 0;
-        parts.kkt.shifts = Shifts::default();
+        parts.kkt.regularization = Regularization::default();
         Ok(parts)
     }
 
@@ -59,7 +59,7 @@ impl Parts {
             newton: DampedNewton::new(layout),
             restoration: Restoration::new(layout),
             divergence: Divergence::default(),
-            error_buffers: [layout.x.len(), layout.jacobian_room()].map(|size| vec![0.0; size]),
+            error_buffers: [layout.x.len(), layout.jacobian_capacity()].map(|size| vec![0.0; size]),
             safeguards: Safeguards::new(layout),
         }
     }

@@ -17,7 +17,7 @@ const NO_STEP: Stop = Stop::Stuck("no step improves this point");
 impl Attempt<'_, '_, '_, '_> {
     /// The share of the violation to restore to, if that should come before the next step.
     pub fn review_progress(&mut self) -> Result<Option<f64>, Stop> {
-        let is_impatient = !self.strategy.is_second;
+        let is_impatient = !self.strategy.is_last_resort;
         // A stall is ended only so that another attempt can begin.
         if is_impatient && self.strategy.settings.retry && self.progress.has_stalled(self.iterate) {
             return Err(Stop::Stuck("progress is too slow"));
@@ -35,7 +35,7 @@ impl Attempt<'_, '_, '_, '_> {
             return Err(Stop::Limit(status));
         }
         if self.search.watchdog.is_watching() {
-            // A step on trust has led to a matrix that no shift mends.
+            // A step on trust has led to a matrix that no regularisation mends.
             (self.search.watchdog).retreat(self.form, self.iterate, self.step);
             return self.count_idle_recovery();
         }

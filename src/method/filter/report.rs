@@ -25,7 +25,7 @@ pub(super) fn report(
         dual_infeasibility: max_norm(&iterate.dual_residual),
         barrier: if form.bounds.is_empty() { 0.0 } else { mu },
         step_norm: last.norm,
-        regularization: last.shift,
+        regularization: last.regularization,
         primal_step: last.taken.lengths.primal,
         dual_step: last.taken.lengths.dual,
         trials: last.taken.trials,

@@ -1,8 +1,8 @@
 //! Step A-1: the first point, with its scaling, slacks and multipliers (sections 3.6 and 3.8).
 
 use super::iterate::{Iterate, Point};
+use super::scaling::{Scaling, Sizes};
 use super::switches::Safeguard;
-use super::units::{Scaling, Sizes};
 use crate::linalg::vector::{irregular, power_of_two};
 use crate::method::outcome::Stop;
 use crate::method::request::WarmStart;
@@ -24,8 +24,8 @@ pub(super) struct Placement {
     pub keeps_systems: bool,
 }
 
-/// Sets the scaling, w and the gaps, and evaluates there. Returns what was undefined at the given
-/// start, if the point had to move off it.
+/// Sets the scaling, w and the bound slacks, and evaluates there. Returns what was undefined at the
+/// given start, if the point had to move off it.
 pub(super) fn place(
     form: &mut StandardForm<'_>,
     iterate: &mut Iterate,
@@ -40,7 +40,7 @@ pub(super) fn place(
     point.w.fill(0.0);
     point.y.fill(0.0);
     point.z.fill(0.0);
-    point.gaps.fill(1.0);
+    point.bound_slacks.fill(1.0);
     for (w, &i) in point.w.iter_mut().zip(&form.variables) {
         *w = form.data.start[i as usize];
     }
@@ -107,7 +107,7 @@ fn scale_variables(
             differs |= std::mem::replace(&mut trial.w[k], given) != given;
         }
     }
-    trial.gaps.fill(1.0);
+    trial.bound_slacks.fill(1.0);
     let is_given = differs && is_defined(form, trial);
     scaling.choose_for_variables(form, sizes, if is_given { trial } else { point });
     iterate.rescale(form, &scaling.factors);
@@ -179,13 +179,13 @@ fn place_slacks(layout: &Layout, point: &mut Point, push: f64) {
         point.w[slack] = push_inside(point.c[row], layout.lower[slack], layout.upper[slack], push);
         point.c[row] -= point.w[slack];
     }
-    for (bound, gap) in layout.bounds.iter().zip(&mut point.gaps) {
+    for (bound, bound_slack) in layout.bounds.iter().zip(&mut point.bound_slacks) {
         let index = bound.index as usize;
-        *gap = bound.change(&point.w) - bound.sign * bound.value;
-        if *gap <= f64::EPSILON * bound.value.abs() {
+        *bound_slack = bound.change(&point.w) - bound.sign * bound.value;
+        if *bound_slack <= f64::EPSILON * bound.value.abs() {
             // In a box a few roundings wide, w may lie on its bound.
             let least = 0.5 * push * (layout.upper[index] - layout.lower[index]).min(1.0);
-            *gap = gap.max(least).max(f64::MIN_POSITIVE);
+            *bound_slack = bound_slack.max(least).max(f64::MIN_POSITIVE);
         }
     }
     point.measure(&layout.bounds);
@@ -215,7 +215,7 @@ pub(super) fn take_multipliers(layout: &Layout, point: &mut Point, warm: &WarmSt
             Some(slack) => (warm.y.as_ref()).map(|_| -point.y[layout.slack_rows[slack] as usize]),
         };
         if let Some(multiplier) = multiplier {
-            point.z[k] = (bound.sign * multiplier).max(push / point.gaps[k].max(1.0));
+            point.z[k] = (bound.sign * multiplier).max(push / point.bound_slacks[k].max(1.0));
         }
     }
 }

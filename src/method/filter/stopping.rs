@@ -35,10 +35,11 @@ impl Attempt<'_, '_, '_, '_> {
             && standing
                 .errors
                 .is_some_and(|errors| self.is_polished(error, &errors));
-        if self
-            .progress
-            .has_come_to_rest(standing.level, error, self.iterate.last.shift > 0.0)
-            || is_polished
+        if self.progress.has_come_to_rest(
+            standing.level,
+            error,
+            self.iterate.last.regularization > 0.0,
+        ) || is_polished
         {
             return Some(Stop::Done);
         }
@@ -117,8 +118,8 @@ impl Attempt<'_, '_, '_, '_> {
             length: moves.fold(0.0, larger),
             gain: dot(residual, &step.w).abs() / form.objective_scale,
             // A step that was worth doubling shows that the curvature has fallen.
-            is_damped: kkt.shifts.primal > 0.0
-                || kkt.hessian.is_learned()
+            is_damped: kkt.regularization.primal > 0.0
+                || kkt.hessian.is_quasi_newton()
                 || self.iterate.last.taken.lengths.primal > 1.0,
         })
     }

@@ -115,7 +115,7 @@ fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: boo
         restores_first: form.rows.len() > form.size()
             && form.has_nonlinear_rows()
             && Safeguard::RestoreFirst.acts(),
-        is_second: false,
+        is_last_resort: false,
         settings,
     }
 }
@@ -135,7 +135,7 @@ fn contrary_strategy(first: &Strategy, was_feasible: bool) -> Strategy {
         BarrierChoice::Monotone => BarrierChoice::Adaptive,
     };
     second.restores_first = !(first.restores_first || was_feasible);
-    second.is_second = true;
+    second.is_last_resort = true;
     second.follows_arcs = false;
     second.settings.update = Update::Bfgs;
     second

@@ -7,7 +7,7 @@
 pub(super) enum Safeguard {
     Watchdog,
     TinySteps,
-    Rescue,
+    SoftRestoration,
     NoisyMerit,
     SecondOrderCorrection,
     Doubling,

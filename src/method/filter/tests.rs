@@ -1,9 +1,9 @@
 //! Each part alone, on one small problem.
 
 use super::attempt::{Attempt, Strategy};
-use super::frontier::Frontier;
 use super::iterate::{Lengths, Snapshot, Taken};
-use super::kkt::{Accuracy, Shifts};
+use super::kkt::{Accuracy, Regularization};
+use super::pareto_front::ParetoFront;
 use super::parts::Parts;
 use super::progress::Progress;
 use super::settings::{BarrierChoice, Settings};
@@ -88,7 +88,7 @@ fn at_start(
         },
         follows_arcs: true,
         restores_first: false,
-        is_second: false,
+        is_last_resort: false,
     };
     let mut monitor = Monitor::new(None, 100, Alarm::default(), 1.0);
     let mut attempt = Attempt::new(
@@ -179,20 +179,20 @@ fn the_newton_step_cancels_the_linear_model() {
             .add_jacobian_product(&point.jacobian, 1.0, &step.w, &mut rows);
         assert!(max_norm(&rows) < 1e-12);
         for (k, bound) in at.form.bounds.iter().enumerate() {
-            let product =
-                point.gaps[k] * (point.z[k] + step.z[k]) + point.z[k] * bound.change(&step.w);
+            let product = point.bound_slacks[k] * (point.z[k] + step.z[k])
+                + point.z[k] * bound.change(&step.w);
             assert!((product - 0.1).abs() < 1e-12);
         }
     });
 }
 
 #[test]
-fn only_a_concave_problem_is_shifted() {
-    for (k, is_shifted) in [(1.0, false), (-10.0, true)] {
+fn only_a_concave_problem_is_regularized() {
+    for (k, is_regularized) in [(1.0, false), (-10.0, true)] {
         at_start(Example { k, ..USUAL }, BarrierChoice::Monotone, |at| {
             at.iterate.point.y.fill(0.0);
             find_direction(at);
-            assert_eq!(at.kkt.shifts.primal > 0.0, is_shifted);
+            assert_eq!(at.kkt.regularization.primal > 0.0, is_regularized);
         });
     }
 }
@@ -210,8 +210,8 @@ fn estimated_multipliers_leave_a_residual_that_no_row_can_lower() {
         );
         assert!(max_norm(&rows) < 1e-9);
         assert!(
-            at.kkt.shifts
-                == Shifts {
+            at.kkt.regularization
+                == Regularization {
                     primal: 1.0,
                     dual: 0.0
                 }
@@ -254,12 +254,12 @@ fn the_adaptive_rule_gives_the_newton_step_of_its_choice() {
 }
 
 #[test]
-fn a_frontier_refuses_only_what_is_dominated() {
-    let mut frontier = Frontier::new();
-    frontier.add(1.0, 5.0);
-    frontier.add(3.0, 2.0);
-    assert!(frontier.allows(2.0, 4.0) && frontier.allows(0.5, 9.0));
-    assert!(!frontier.allows(2.0, 6.0) && !frontier.allows(4.0, 3.0));
+fn a_pareto_front_refuses_only_what_is_dominated() {
+    let mut pareto_front = ParetoFront::new();
+    pareto_front.add(1.0, 5.0);
+    pareto_front.add(3.0, 2.0);
+    assert!(pareto_front.allows(2.0, 4.0) && pareto_front.allows(0.5, 9.0));
+    assert!(!pareto_front.allows(2.0, 6.0) && !pareto_front.allows(4.0, 3.0));
 }
 
 #[test]
@@ -286,7 +286,13 @@ fn the_search_bends_its_step_and_stays_inside() {
         assert!(
             taken.kind == StepKind::Arc && trial.c[0].abs() < (at.step.w[0] * at.step.w[1]).abs()
         );
-        assert!(trial.gaps.iter().chain(&trial.z).all(|&value| value > 0.0));
+        assert!(
+            trial
+                .bound_slacks
+                .iter()
+                .chain(&trial.z)
+                .all(|&value| value > 0.0)
+        );
     });
 }
 
@@ -354,7 +360,7 @@ fn a_tight_row_is_widened_by_a_share_of_the_barrier() {
     usually(|at| {
         let (point, interior) = (&mut at.iterate.point, &mut at.safeguards.interior);
         assert!(!interior.widen(at.form, point, 1.0));
-        (point.gaps[2], point.z[2]) = (1e-9, 1e9);
+        (point.bound_slacks[2], point.z[2]) = (1e-9, 1e9);
         assert!(
             !interior.widen(at.form, point, 1.0),
             "its terms only cancel"
@@ -381,8 +387,8 @@ fn centring_raises_each_product_to_the_barrier() {
             at.step,
             0.5
         ));
-        let products: Vec<f64> = (iterate.trial.gaps.iter().zip(&iterate.trial.z))
-            .map(|(gap, z)| gap * z)
+        let products: Vec<f64> = (iterate.trial.bound_slacks.iter().zip(&iterate.trial.z))
+            .map(|(bound_slack, z)| bound_slack * z)
             .collect();
         assert!(
             products

@@ -2,7 +2,7 @@
 //!
 //! The old solution lies at its bounds with a tiny μ, which is ideal while the same bounds stay
 //! active, and pins the point where they do not. The Newton step shows which it is: it overshoots
-//! a gap or a multiplier by about as much as that must change.
+//! a bound slack or a multiplier by about as much as that must change.
 
 use super::iterate::{Lengths, Point, Step};
 use crate::linalg::vector::larger;
@@ -21,13 +21,13 @@ const BOX_SHARE: f64 = 0.25;
 
 /// The μ at which a pinned point has room for this step, if it is pinned.
 pub(super) fn needed_barrier(layout: &Layout, point: &Point, step: &Step, tau: f64) -> Option<f64> {
-    let lengths = point.room(&layout.bounds, tau).on_line(step);
+    let lengths = point.to_boundary(&layout.bounds, tau).on_line(step);
     if lengths.primal.min(lengths.dual) >= PINNED {
         return None;
     }
     let overshoots = layout.bounds.iter().enumerate().map(|(k, bound)| {
         larger(
-            -point.gaps[k] - bound.change(&step.w),
+            -point.bound_slacks[k] - bound.change(&step.w),
             -point.z[k] - step.z[k],
         )
         .max(0.0)
@@ -37,8 +37,8 @@ pub(super) fn needed_barrier(layout: &Layout, point: &Point, step: &Step, tau: f
     (mu > LEAST_RISE * point.mean_complementarity()).then_some(mu)
 }
 
-/// Writes to `trial` a point near this one at which each gap · z is at least μ. Of each pair the
-/// smaller rises. False if something is undefined there. `way` is work space.
+/// Writes to `trial` a point near this one at which each bound slack · z is at least μ. Of each
+/// pair the smaller rises. False if something is undefined there. `way` is work space.
 pub(super) fn centre(
     form: &mut StandardForm<'_>,
     point: &Point,
@@ -48,11 +48,11 @@ pub(super) fn centre(
 ) -> bool {
     way.clear();
     for (k, bound) in form.bounds.iter().enumerate() {
-        let (gap, z, index) = (point.gaps[k], point.z[k], bound.index as usize);
+        let (bound_slack, z, index) = (point.bound_slacks[k], point.z[k], bound.index as usize);
         let widest = BOX_SHARE * (form.upper[index] - form.lower[index]);
-        let new_gap = (mu / z.max(mu.sqrt())).min(widest).max(gap);
-        way.w[index] += bound.sign * (new_gap - gap);
-        way.z[k] = (mu / new_gap - z).max(0.0);
+        let new_slack = (mu / z.max(mu.sqrt())).min(widest).max(bound_slack);
+        way.w[index] += bound.sign * (new_slack - bound_slack);
+        way.z[k] = (mu / new_slack - z).max(0.0);
     }
     trial.move_from(form, point, Lengths::both(1.0), way) && trial.differentiate(form)
 }

@@ -5,10 +5,10 @@ use super::form::{Answer, Form};
 use super::interior::{Accepts, Context, Reached, minimize};
 use super::presolve::{Postsolver, Presolver, Rules};
 use super::progress::ACCEPTABLE;
+use super::residual_units::ResidualUnits;
 use super::scaling::Scaling;
 use super::settings::{Settings, Start, System};
 use super::units;
-use super::yardstick::Yardstick;
 use crate::error::Result;
 use crate::method::outcome::Stop;
 
@@ -79,10 +79,9 @@ pub(super) fn attempt(
         first.undo(&mut answer);
         answer
     };
-    let yardstick = Yardstick::new(&reduced, &both, &kept);
+    let units = ResidualUnits::new(&reduced, &both, &kept);
     let mut accepts = |answer: &Answer| accepts(&restore(answer.clone()));
-    let Reached { mut stop, answer } =
-        minimize(&reduced, &yardstick, settings, context, &mut accepts)?;
+    let Reached { mut stop, answer } = minimize(&reduced, &units, settings, context, &mut accepts)?;
     let answer = restore(answer);
     if let Stop::PaperTest(..) = stop {
         // The paper's test is blind to the columns that section 4.6 deletes.

@@ -5,10 +5,10 @@ use super::newton::Newton;
 use super::path::Path;
 use super::point::{Bound, Point, Residuals};
 use super::progress::{ACCEPTABLE, Measures, Progress};
+use super::residual_units::ResidualUnits;
 use super::settings::{Settings, Stopping};
 use super::start::starting_point;
 use super::step::{Iterate, Step, Stepper, write_weights};
-use super::yardstick::Yardstick;
 use crate::error::Result;
 use crate::linalg::Work;
 use crate::method::monitor::Monitor;
@@ -66,7 +66,7 @@ impl Reached {
 struct Run<'a> {
     form: &'a Form,
     settings: &'a Settings,
-    yardstick: &'a Yardstick<'a>,
+    units: &'a ResidualUnits<'a>,
     bounds: Vec<Bound>,
     point: Point,
     residuals: Residuals,
@@ -80,7 +80,7 @@ struct Run<'a> {
 
 pub(super) fn minimize(
     form: &Form,
-    yardstick: &Yardstick<'_>,
+    units: &ResidualUnits<'_>,
     settings: &Settings,
     context: &mut Context<'_, '_>,
     accepts: Accepts<'_>,
@@ -88,7 +88,7 @@ pub(super) fn minimize(
     let bounds = Bound::all_of(form);
     let mut newton = Newton::new(
         &form.matrix,
-        yardstick.scaling.rows.clone(),
+        units.scaling.rows.clone(),
         settings.system,
         context.threads,
     )?;
@@ -101,11 +101,11 @@ pub(super) fn minimize(
     let mut run = Run {
         form,
         settings,
-        yardstick,
+        units,
         point: starting_point(form, &bounds, &mut newton, settings.start),
         residuals: Residuals::default(),
         stepper: Stepper::new(context.path, settings, form, bounds.len()),
-        progress: Progress::new(form, yardstick, settings.stopping, context.tolerance),
+        progress: Progress::new(form, units, settings.stopping, context.tolerance),
         deleted: Vec::new(),
         best: form.origin(),
         bounds,
@@ -141,7 +141,7 @@ impl Run<'_> {
                 break;
             }
             for (row, &terms) in self.residuals.row_sizes.iter().enumerate() {
-                self.newton.row_units[row] = self.yardstick.row_unit(row, terms);
+                self.newton.row_units[row] = self.units.row_unit(row, terms);
             }
             self.newton.allowance = self.progress.allowance(&measures);
             self.progress

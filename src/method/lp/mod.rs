@@ -15,12 +15,12 @@ mod path;
 mod point;
 mod presolve;
 mod progress;
+mod residual_units;
 mod scaling;
 mod settings;
 mod start;
 mod step;
 mod units;
-mod yardstick;
 
 use super::entry::Entry;
 pub(super) use diagnosis::find_evidence;

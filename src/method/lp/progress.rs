@@ -2,9 +2,9 @@
 
 use super::form::Form;
 use super::point::{Point, Residuals};
+use super::residual_units::{ResidualUnits, Size};
 use super::settings::Stopping;
 use super::step::Iterate;
-use super::yardstick::{Size, Yardstick};
 use crate::linalg::vector::{dot, max_norm, one_norm, two_norm};
 
 /// A residual is not pushed below this multiple of the tolerance.
@@ -30,7 +30,7 @@ pub(super) struct Measures {
 
 pub(super) struct Progress<'a> {
     form: &'a Form,
-    yardstick: &'a Yardstick<'a>,
+    units: &'a ResidualUnits<'a>,
     stopping: Stopping,
     tolerance: f64,
     /// The least primal residual, dual residual and gap that have counted as progress.
@@ -44,13 +44,13 @@ pub(super) struct Progress<'a> {
 impl<'a> Progress<'a> {
     pub fn new(
         form: &'a Form,
-        yardstick: &'a Yardstick<'a>,
+        units: &'a ResidualUnits<'a>,
         stopping: Stopping,
         tolerance: f64,
     ) -> Self {
         Self {
             form,
-            yardstick,
+            units,
             stopping,
             tolerance,
             records: [f64::INFINITY; 3],
@@ -62,7 +62,7 @@ impl<'a> Progress<'a> {
 
     pub fn measure(&mut self, at: Iterate<'_>) -> Measures {
         let (form, point, residuals) = (self.form, at.point, at.residuals);
-        let (primal, dual) = (self.yardstick.primal(at), self.yardstick.dual(at));
+        let (primal, dual) = (self.units.primal(at), self.units.dual(at));
         let mut dual_value = dot(&form.right_side, &point.y) + residuals.deleted_value;
         for (k, bound) in at.bounds.iter().enumerate() {
             dual_value += bound.sign * bound.value * point.multipliers[k];
@@ -73,7 +73,7 @@ impl<'a> Progress<'a> {
             value + form.constant,
             (value - dual_value).abs().max(products),
         );
-        let size = self.yardstick.objective_unit + objective.abs().max(1e-6 * value.abs());
+        let size = self.units.objective_unit + objective.abs().max(1e-6 * value.abs());
         let errors = [primal.relative, dual.relative, gap / size];
         let error = match self.stopping {
             _ if !(value + dual_value + products).is_finite() => f64::INFINITY,
@@ -103,8 +103,8 @@ impl<'a> Progress<'a> {
         let is_diverging = dual_value > 1e4 * (1.0 + cost_size) * (1.0 + one_norm(&point.x))
             || dual_value.min(0.0) - value > 1e4 * side_size * (1.0 + multipliers);
         Measures {
-            objective: objective / self.yardstick.scaling.objective,
-            barrier: point.mu() / self.yardstick.scaling.objective,
+            objective: objective / self.units.scaling.objective,
+            barrier: point.mu() / self.units.scaling.objective,
             primal,
             dual,
             error,
@@ -112,7 +112,8 @@ impl<'a> Progress<'a> {
         }
     }
 
-    /// The relative error in A dx = b that neither spoils the step nor stands in the way of convergence.
+    /// The relative error in A dx = b that neither spoils the step nor stands in the way of
+    /// convergence.
     pub fn allowance(&self, measures: &Measures) -> f64 {
         let wanted = self.tolerance.max(1e-3 * measures.error.min(1e-3));
         (0.5 * wanted).max(0.1 * measures.primal.relative)

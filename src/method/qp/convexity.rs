@@ -19,7 +19,7 @@ pub(super) enum Convexity {
 /// One pass over Q: a dominant diagonal proves it, and a minor of order 1 or 2 may refute it.
 pub(super) fn at_a_glance(form: &Form) -> Convexity {
     let diagonal = &form.diagonal;
-    if !diagonal.iter().all(|&bend| bend >= 0.0) {
+    if !diagonal.iter().all(|&curvature| curvature >= 0.0) {
         return Convexity::Refuted;
     }
     let mut sums = vec![0.0; diagonal.len()];
@@ -30,7 +30,7 @@ pub(super) fn at_a_glance(form: &Form) -> Convexity {
         sums[i] += value.abs();
         sums[k] += value.abs();
     }
-    if (sums.iter().zip(diagonal)).all(|(sum, bend)| *sum <= (1.0 + SLACK) * bend) {
+    if (sums.iter().zip(diagonal)).all(|(sum, curvature)| *sum <= (1.0 + SLACK) * curvature) {
         Convexity::Certain
     } else {
         Convexity::Open
@@ -39,14 +39,14 @@ pub(super) fn at_a_glance(form: &Form) -> Convexity {
 
 /// Factorises Q within the loaded Newton matrix, which saves an analysis of its own.
 pub(super) fn by_factorization(form: &Form, solver: &mut SymmetricSolver) -> bool {
-    let shifted = |&bend: &f64| {
-        if bend > 0.0 {
-            (1.0 + SLACK) * bend
+    let raised = |&curvature: &f64| {
+        if curvature > 0.0 {
+            (1.0 + SLACK) * curvature
         } else {
             1.0
         }
     };
-    let mut diagonal: Vec<f64> = form.diagonal.iter().map(shifted).collect();
+    let mut diagonal: Vec<f64> = form.diagonal.iter().map(raised).collect();
     diagonal.resize(form.items(), DETACHED);
     let inertia = solver.factor_within(&diagonal, form.rows.len());
     (inertia.negative, inertia.zero) == (form.rows.len(), 0)

@@ -159,8 +159,8 @@ impl Form {
     /// Writes Qx + c.
     pub fn write_gradient(&self, x: &[f64], gradient: &mut [f64]) {
         let terms = self.costs.iter().zip(&self.diagonal).zip(x);
-        for (slope, ((cost, bend), x)) in gradient.iter_mut().zip(terms) {
-            *slope = cost + bend * x;
+        for (slope, ((cost, curvature), x)) in gradient.iter_mut().zip(terms) {
+            *slope = cost + curvature * x;
         }
         self.quadratic.add_product(x, gradient);
     }

@@ -51,7 +51,7 @@ impl<'a> Interior<'a> {
         let (form, mut patience) = (self.form, Patience::HALVING);
         let target = stopping::begin(form, record);
         loop {
-            let mut pairs = self.point.gaps.iter().zip(&self.point.z);
+            let mut pairs = self.point.bound_slacks.iter().zip(&self.point.z);
             let is_near = pairs.all(|(slack, z)| slack * z <= target);
             if is_near {
                 self.point.clamp(form);

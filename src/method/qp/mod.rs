@@ -1,7 +1,8 @@
 //! Convex quadratic programs: Mehrotra's predictor-corrector method on a quasi-definite matrix.
 //!
-//! The derivatives are evaluated once, and no step needs a search or an inertia. Where the steps get
-//! nowhere, linear programs give the certificate or the ray. `driver` is the place to start, and `interior` has the loop.
+//! The derivatives are evaluated once, and no step needs a search or an inertia. Where the steps
+//! get nowhere, linear programs give the certificate or the ray. `driver` is the place to start,
+//! and `interior` has the loop.
 
 mod convexity;
 mod driver;

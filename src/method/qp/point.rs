@@ -1,7 +1,8 @@
 //! An iterate and its residuals.
 //!
-//! Each finite bound of a variable or an inequality has a gap and a multiplier z, both positive. The
-//! gap is a variable of its own, which meets its definition only as the residuals vanish.
+//! Each finite bound of a variable or an inequality has a bound slack and a multiplier z, both
+//! positive. The bound slack is a variable of its own, which meets its definition only as the
+//! residuals vanish.
 
 use super::form::Form;
 use crate::linalg::vector::dot;
@@ -31,7 +32,7 @@ pub(super) fn bounds_of(form: &Form) -> Vec<Bound> {
 pub(super) struct Point {
     /// x, then y.
     pub xy: Vec<f64>,
-    pub gaps: Vec<f64>,
+    pub bound_slacks: Vec<f64>,
     pub z: Vec<f64>,
 }
 
@@ -39,12 +40,12 @@ impl Point {
     pub fn zero(form: &Form, bounds: &[Bound]) -> Self {
         Self {
             xy: vec![0.0; form.items()],
-            gaps: vec![0.0; bounds.len()],
+            bound_slacks: vec![0.0; bounds.len()],
             z: vec![0.0; bounds.len()],
         }
     }
 
-    /// The steps keep the gaps positive, but not x within its bounds.
+    /// The steps keep the bound slacks positive, but not x within its bounds.
     pub fn clamp(&mut self, form: &Form) {
         for (i, x) in self.xy[..form.n()].iter_mut().enumerate() {
             *x = x.clamp(form.lower[i], form.upper[i]);
@@ -52,7 +53,7 @@ impl Point {
     }
 
     pub fn mu(&self) -> f64 {
-        dot(&self.gaps, &self.z) / self.z.len().max(1) as f64
+        dot(&self.bound_slacks, &self.z) / self.z.len().max(1) as f64
     }
 }
 
@@ -63,7 +64,7 @@ pub(super) struct Residuals {
     pub values: Vec<f64>,
     /// Qx + c + Aᵀy − z, then Ax − b for an equality and 0 for another row.
     pub items: Vec<f64>,
-    /// What each gap falls short of its definition.
+    /// What each bound slack falls short of its definition.
     pub bounds: Vec<f64>,
 }
 
@@ -98,8 +99,10 @@ impl Residuals {
         for (row, (lower, upper)) in self.items[n..].iter_mut().zip(sides) {
             *row = if lower == upper { *row - lower } else { 0.0 };
         }
-        for ((residual, bound), gap) in self.bounds.iter_mut().zip(bounds).zip(&point.gaps) {
-            *residual = bound.sign * (self.values[bound.item] - bound.value) - gap;
+        for ((residual, bound), bound_slack) in
+            self.bounds.iter_mut().zip(bounds).zip(&point.bound_slacks)
+        {
+            *residual = bound.sign * (self.values[bound.item] - bound.value) - bound_slack;
         }
     }
 

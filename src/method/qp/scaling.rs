@@ -12,8 +12,8 @@ pub(super) fn scale(form: &mut Form) {
     for _ in 0..PASSES {
         let objective = objective_factor(form, &factors);
         most.fill(0.0);
-        for ((most, bend), factor) in most.iter_mut().zip(&form.diagonal).zip(&factors) {
-            *most = objective * bend * factor * factor;
+        for ((most, curvature), factor) in most.iter_mut().zip(&form.diagonal).zip(&factors) {
+            *most = objective * curvature * factor * factor;
         }
         for (j, i, value) in form.matrix.iter() {
             let size = value.abs() * factors[j] * factors[i];
@@ -32,7 +32,7 @@ pub(super) fn scale(form: &mut Form) {
 
 /// Brings the mean of Q's diagonal or of c to 1, whichever is larger.
 fn objective_factor(form: &Form, factors: &[f64]) -> f64 {
-    let bends: f64 = form
+    let curvatures: f64 = form
         .diagonal
         .iter()
         .zip(factors)
@@ -44,7 +44,7 @@ fn objective_factor(form: &Form, factors: &[f64]) -> f64 {
         .zip(factors)
         .map(|(c, f)| c.abs() * f)
         .sum();
-    let size = bends.max(costs) / form.n() as f64;
+    let size = curvatures.max(costs) / form.n() as f64;
     if size > 0.0 {
         1.0 / power_of_two(size)
     } else {
@@ -66,9 +66,9 @@ fn apply(form: &mut Form, factors: &[f64], objective: f64) {
         form.lower[item] /= unit;
         form.upper[item] /= unit;
     }
-    for ((cost, bend), factor) in form.costs.iter_mut().zip(&mut form.diagonal).zip(factors) {
+    for ((cost, curvature), factor) in form.costs.iter_mut().zip(&mut form.diagonal).zip(factors) {
         *cost *= objective * factor;
-        *bend *= objective * factor * factor;
+        *curvature *= objective * factor * factor;
     }
     form.constant *= objective;
     form.objective_unit = 1.0 / objective;

@@ -12,7 +12,7 @@ const FINAL_ACCURACY: f64 = 1e-12;
 /// The second-order term of a predictor shorter than this is scaled down with it.
 const SHORT: f64 = 0.1;
 /// Gondzio's correctors are tried until the step is this long. Each aims at this multiple of the
-/// length plus this, brings the products into this range of the target, and must gain this.
+/// length plus this, brings the complementarity into this range of the target, and must gain this.
 const LONG: f64 = 0.9;
 const AMBITION: (f64, f64) = (1.3, 0.15);
 const RANGE: f64 = 10.0;
@@ -30,7 +30,7 @@ pub(super) type Lengths = [f64; 2];
 pub(super) struct Stepper {
     pub direction: Point,
     corrected: Point,
-    /// What each gap · z is to change by.
+    /// What each bound slack · z is to change by.
     changes: Vec<f64>,
 }
 
@@ -60,7 +60,7 @@ fn limit(values: &[f64], steps: &[f64]) -> Limit {
 
 fn limits(point: &Point, direction: &Point) -> [Limit; 2] {
     [
-        limit(&point.gaps, &direction.gaps),
+        limit(&point.bound_slacks, &direction.bound_slacks),
         limit(&point.z, &direction.z),
     ]
 }
@@ -79,9 +79,10 @@ fn products<'a>(
     direction: &'a Point,
     [primal, dual]: Lengths,
 ) -> impl Iterator<Item = f64> + 'a {
-    let gaps = (point.gaps.iter().zip(&direction.gaps)).map(move |(gap, step)| gap + primal * step);
+    let bound_slacks = (point.bound_slacks.iter().zip(&direction.bound_slacks))
+        .map(move |(bound_slack, step)| bound_slack + primal * step);
     let z = (point.z.iter().zip(&direction.z)).map(move |(z, step)| z + dual * step);
-    gaps.zip(z).map(|(gap, z)| gap * z)
+    bound_slacks.zip(z).map(|(bound_slack, z)| bound_slack * z)
 }
 
 fn mu_at(point: &Point, direction: &Point, lengths: Lengths) -> f64 {
@@ -104,8 +105,13 @@ impl Stepper {
             return [1.0; 2];
         }
         let (point, mu) = (at.point, at.point.mu());
-        for ((change, gap), z) in self.changes.iter_mut().zip(&point.gaps).zip(&point.z) {
-            *change = -gap * z;
+        for ((change, bound_slack), z) in self
+            .changes
+            .iter_mut()
+            .zip(&point.bound_slacks)
+            .zip(&point.z)
+        {
+            *change = -bound_slack * z;
         }
         newton.solve(at, &self.changes, f64::INFINITY, &mut self.corrected);
         let affine = limits(point, &self.corrected);
@@ -118,16 +124,17 @@ impl Stepper {
         } else {
             1.0
         };
-        let second_order = self.corrected.gaps.iter().zip(&self.corrected.z);
-        for (change, (gap, z)) in self.changes.iter_mut().zip(second_order) {
-            *change += target - weight * gap * z;
+        let second_order = self.corrected.bound_slacks.iter().zip(&self.corrected.z);
+        for (change, (bound_slack, z)) in self.changes.iter_mut().zip(second_order) {
+            *change += target - weight * bound_slack * z;
         }
         newton.solve(at, &self.changes, ACCURACY, &mut self.direction);
         let reach = self.lengthen(newton, at, target);
         self.stop_short(point, reach)
     }
 
-    /// Gondzio's correctors: one, and one more for each doubling of a factorisation's cost beside theirs.
+    /// Gondzio's correctors: one, and one more for each doubling of a factorisation's cost beside
+    /// theirs.
     fn lengthen(&mut self, newton: &mut Newton<'_>, at: Iterate<'_>, target: f64) -> [Limit; 2] {
         let mut reach = limits(at.point, &self.direction);
         let (factorization, solve) = newton.solver.operations();
@@ -168,10 +175,10 @@ impl Stepper {
         };
         [
             shorten(reach[0], &|k| {
-                point.gaps[k] * (point.z[k] + dual * direction.z[k])
+                point.bound_slacks[k] * (point.z[k] + dual * direction.z[k])
             }),
             shorten(reach[1], &|k| {
-                point.z[k] * (point.gaps[k] + primal * direction.gaps[k])
+                point.z[k] * (point.bound_slacks[k] + primal * direction.bound_slacks[k])
             }),
         ]
     }
@@ -179,7 +186,11 @@ impl Stepper {
     pub fn take(&self, [primal, dual]: Lengths, n: usize, point: &mut Point) {
         add_scaled(&mut point.xy[..n], primal, &self.direction.xy[..n]);
         add_scaled(&mut point.xy[n..], dual, &self.direction.xy[n..]);
-        add_scaled(&mut point.gaps, primal, &self.direction.gaps);
+        add_scaled(
+            &mut point.bound_slacks,
+            primal,
+            &self.direction.bound_slacks,
+        );
         add_scaled(&mut point.z, dual, &self.direction.z);
     }
 }

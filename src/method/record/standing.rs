@@ -2,7 +2,8 @@
 
 use crate::verdict::{Errors, Level, Tolerances};
 
-/// A point that is acceptable, or a saddle, gives way to any feasible one that is lower by this share.
+/// A point that is acceptable, or a saddle, gives way to any feasible one that is lower by this
+/// share.
 const REFUTING_GAIN: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug)]

@@ -53,7 +53,8 @@ pub struct Measure {
 /// Judges an answer by the test that `arc`, `line`, `qp` and the LP methods stop by. Of the options,
 /// the tolerances count, and `acceptable_tolerance` if it is set.
 ///
-/// An answer that is infeasible or unbounded without its evidence costs a solve, which looks for some.
+/// An answer that is infeasible or unbounded without its evidence costs a solve, which looks for
+/// some.
 ///
 /// ```
 /// use arcnlp::{Answer, LoadOptions, Options, Status};

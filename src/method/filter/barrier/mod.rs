@@ -3,15 +3,15 @@
 
 mod quality;
 
-use super::frontier::Frontier;
 use super::iterate::{Barrier, Iterate, Point, Step};
 use super::kkt::{Accuracy, Kkt};
+use super::pareto_front::ParetoFront;
 use super::switches::Safeguard;
 use crate::linalg::vector::max_norm;
 use crate::problem::Layout;
 use quality::Quality;
 
-/// τ_min of equation (8), and a limit that keeps each gap above zero.
+/// τ_min of equation (8), and a limit that keeps each bound slack above zero.
 const LEAST_TAU: f64 = 0.99;
 const LARGEST_TAU: f64 = 1.0 - 1e-12;
 /// κ_ε, κ_μ and θ_μ of equation (7).
@@ -26,18 +26,18 @@ const FREE_ERROR_SHARE: f64 = 0.5;
 const FREE_MARGIN: f64 = 1e-5;
 /// The monotone mode begins at this share of the mean complementarity.
 const MONOTONE_SHARE: f64 = 0.8;
-/// The linear model is too hopeful far from feasibility, or where the Hessian is shifted. A μ that
-/// fell on its word would pin the iterates to the wrong bounds. So a free μ keeps these shares of
-/// the violation and of the mean complementarity.
+/// The linear model is too hopeful far from feasibility, or where the Hessian is regularised. A μ
+/// that fell on its word would pin the iterates to the wrong bounds. So a free μ keeps these shares
+/// of the violation and of the mean complementarity.
 const VIOLATION_SHARE: f64 = 0.01;
-const SHIFTED_SHARE: f64 = 0.1;
+const REGULARIZED_SHARE: f64 = 0.1;
 
 /// How one attempt treats μ.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Schedule {
     pub is_adaptive: bool,
     pub first: f64,
-    /// The largest gap · z that the stopping test allows.
+    /// The largest bound slack · z that the stopping test allows.
     pub tolerance: f64,
 }
 
@@ -48,7 +48,7 @@ pub(super) struct BarrierRule {
     least: f64,
     largest: f64,
     /// (violation, objective) of the iterates that kept μ free.
-    free_iterates: Frontier,
+    free_iterates: ParetoFront,
     least_error: f64,
     quality: Quality,
 }
@@ -61,7 +61,7 @@ impl BarrierRule {
             is_free: false,
             least: 0.0,
             largest: 0.0,
-            free_iterates: Frontier::new(),
+            free_iterates: ParetoFront::new(),
             least_error: f64::INFINITY,
             quality: Quality::new(layout),
         }
@@ -81,9 +81,9 @@ impl BarrierRule {
         self.fix(mu);
     }
 
-    /// Lets μ fall far enough for each gap · z to come below this.
-    pub fn aim_at(&mut self, largest_product: f64) {
-        self.least = largest_product / (SOLVED_ERROR + 1.0);
+    /// Lets μ fall far enough for each bound slack · z to come below this.
+    pub fn aim_at(&mut self, complementarity: f64) {
+        self.least = complementarity / (SOLVED_ERROR + 1.0);
     }
 
     /// μ has the units of the objective.
@@ -165,8 +165,8 @@ impl BarrierRule {
         if for_violation > least && Safeguard::ViolationFloor.acts() {
             least = for_violation;
         }
-        if kkt.shifts.primal > 0.0 && Safeguard::CurvatureFloor.acts() {
-            least = least.max(SHIFTED_SHARE * mean);
+        if kkt.regularization.primal > 0.0 && Safeguard::CurvatureFloor.acts() {
+            least = least.max(REGULARIZED_SHARE * mean);
         }
         self.barrier.mu = (self.quality).choose(mean, [least, self.largest], self.barrier.tau);
         self.quality.add_centring(self.barrier.mu, step);

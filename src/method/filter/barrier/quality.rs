@@ -14,10 +14,11 @@ const LARGEST_SIGMA: f64 = 100.0;
 const JUST_BELOW: f64 = 0.99;
 const SECTIONS: usize = 7;
 
-/// One bound's product gap · z, and the changes of (gap, z) relative to their values.
+/// One bound's complementarity, bound slack · z, and the changes of (bound slack, z) relative to
+/// their values.
 #[derive(Clone, Copy, Default)]
 struct Pair {
-    product: f64,
+    complementarity: f64,
     affine: [f64; 2],
     centring: [f64; 2],
 }
@@ -63,11 +64,11 @@ impl Quality {
         self.pairs.clear();
         self.pairs
             .extend(layout.bounds.iter().enumerate().map(|(k, bound)| {
-                let (gap, z) = (point.gaps[k], point.z[k]);
+                let (bound_slack, z) = (point.bound_slacks[k], point.z[k]);
                 let [affine, centring] = [affine, &self.centring]
-                    .map(|step| [bound.change(&step.w) / gap, step.z[k] / z]);
+                    .map(|step| [bound.change(&step.w) / bound_slack, step.z[k] / z]);
                 Pair {
-                    product: gap * z,
+                    complementarity: bound_slack * z,
                     affine,
                     centring,
                 }
@@ -100,13 +101,13 @@ impl Quality {
             [0, 1].map(|side| larger(most[side], -changes[side]))
         });
         let [primal, dual] = steepest.map(|fall| tau / fall);
-        let products = self.pairs.iter().map(|pair| {
-            let [gap, z] = pair.changes(mu);
-            (pair.product * (1.0 + primal * gap) * (1.0 + dual * z)).powi(2)
+        let complementarity = self.pairs.iter().map(|pair| {
+            let [bound_slack, z] = pair.changes(mu);
+            (pair.complementarity * (1.0 + primal * bound_slack) * (1.0 + dual * z)).powi(2)
         });
         (1.0 - primal).powi(2) * self.residuals[0]
             + (1.0 - dual).powi(2) * self.residuals[1]
-            + products.sum::<f64>() / self.pairs.len() as f64
+            + complementarity.sum::<f64>() / self.pairs.len() as f64
     }
 }
 

@@ -37,7 +37,7 @@ pub(super) struct LastStep {
     /// The largest entry of the direction.
     pub norm: f64,
     /// δw of the matrix that gave it.
-    pub shift: f64,
+    pub regularization: f64,
 }
 
 pub(super) struct Iterate {
@@ -76,11 +76,22 @@ impl Iterate {
     }
 
     /// Makes the trial point, which has its derivatives, the current one (step A-6).
-    pub fn advance(&mut self, layout: &Layout, taken: Taken, step: &Step, shift: f64, mu: f64) {
+    pub fn advance(
+        &mut self,
+        layout: &Layout,
+        taken: Taken,
+        step: &Step,
+        regularization: f64,
+        mu: f64,
+    ) {
         std::mem::swap(&mut self.point, &mut self.trial);
         self.number += 1;
         let norm = max_norm(&step.w);
-        self.last = LastStep { taken, norm, shift };
+        self.last = LastStep {
+            taken,
+            norm,
+            regularization,
+        };
         self.point.limit_multipliers(mu);
         self.refresh(layout);
     }

@@ -1,22 +1,22 @@
 //! A primal-dual point with the functions' values there.
 
-use super::step::{Lengths, Room, Step};
+use super::step::{Lengths, Step, StepToBoundary};
 use crate::linalg::vector::{all_finite, dot, larger, one_norm};
 use crate::problem::{Bound, Factors, Layout, StandardForm};
 
-/// κ_d of section 3.7: a variable with one bound costs this times μ per unit of its gap, so that
-/// the barrier alone cannot drive it to infinity.
+/// κ_d of section 3.7: a variable with one bound costs this times μ per unit of its bound slack, so
+/// that the barrier alone cannot drive it to infinity.
 const DAMPING: f64 = 1e-5;
-/// κ_Σ of equation (16): each multiplier stays within this factor of μ / gap.
+/// κ_Σ of equation (16): each multiplier stays within this factor of μ / bound slack.
 const MULTIPLIER_SPREAD: f64 = 1e10;
-/// Below this share of its bound, a gap computed from w has lost too many digits.
-const RESOLVED_GAP: f64 = 1e-6;
+/// Below this share of its bound, a bound slack computed from w has lost too many digits.
+const RESOLVED_BOUND_SLACK: f64 = 1e-6;
 
 pub(crate) struct Point {
     pub w: Vec<f64>,
-    /// The distance to each bound. It is kept apart from w, which cannot resolve a small gap
+    /// The distance to each bound. It is kept apart from w, which cannot resolve a small bound slack
     /// beside a large bound.
-    pub gaps: Vec<f64>,
+    pub bound_slacks: Vec<f64>,
     pub y: Vec<f64>,
     pub z: Vec<f64>,
     pub objective: f64,
@@ -35,7 +35,7 @@ impl Point {
         let (size, rows, bounds) = (layout.size(), layout.rows.len(), layout.bounds.len());
         Self {
             w: vec![0.0; size],
-            gaps: vec![0.0; bounds],
+            bound_slacks: vec![0.0; bounds],
             y: vec![0.0; rows],
             z: vec![0.0; bounds],
             objective: 0.0,
@@ -43,7 +43,7 @@ impl Point {
             violation: 0.0,
             barrier: 0.0,
             gradient: vec![0.0; size],
-            jacobian: Vec::with_capacity(layout.jacobian_room()),
+            jacobian: Vec::with_capacity(layout.jacobian_capacity()),
             has_derivatives: false,
         }
     }
@@ -64,12 +64,17 @@ impl Point {
         advance(&mut self.w, &origin.w, lengths.primal, &step.w);
         advance(&mut self.y, &origin.y, lengths.primal, &step.y);
         advance(&mut self.z, &origin.z, lengths.dual, &step.z);
-        for ((bound, gap), old) in form.bounds.iter().zip(&mut self.gaps).zip(&origin.gaps) {
+        for ((bound, bound_slack), old) in form
+            .bounds
+            .iter()
+            .zip(&mut self.bound_slacks)
+            .zip(&origin.bound_slacks)
+        {
             let index = bound.index as usize;
             let carried = (old + lengths.primal * bound.change(&step.w)).max(f64::EPSILON * old);
-            *gap = bound.sign * (self.w[index] - bound.value);
-            if *gap <= RESOLVED_GAP * bound.value.abs() {
-                *gap = carried;
+            *bound_slack = bound.sign * (self.w[index] - bound.value);
+            if *bound_slack <= RESOLVED_BOUND_SLACK * bound.value.abs() {
+                *bound_slack = carried;
                 self.w[index] = (bound.value + bound.sign * carried)
                     .clamp(form.lower[index], form.upper[index]);
             }
@@ -87,11 +92,11 @@ impl Point {
 
     pub fn measure(&mut self, bounds: &[Bound]) {
         self.violation = one_norm(&self.c);
-        let lone_gaps = bounds
+        let lone_slacks = bounds
             .iter()
-            .zip(&self.gaps)
-            .map(|(bound, gap)| f64::from(bound.pull) * gap);
-        self.barrier = DAMPING * lone_gaps.sum::<f64>() - sum_of_logarithms(&self.gaps);
+            .zip(&self.bound_slacks)
+            .map(|(bound, bound_slack)| f64::from(bound.damping_weight) * bound_slack);
+        self.barrier = DAMPING * lone_slacks.sum::<f64>() - sum_of_logarithms(&self.bound_slacks);
     }
 
     /// Evaluates the first derivatives unless that is done. False if one is not finite.
@@ -112,9 +117,14 @@ impl Point {
         for ((c, y), factor) in self.c.iter_mut().zip(&mut self.y).zip(&factors.rows) {
             (*c, *y) = (*c * factor, *y * factors.objective / factor);
         }
-        for ((bound, gap), z) in layout.bounds.iter().zip(&mut self.gaps).zip(&mut self.z) {
+        for ((bound, bound_slack), z) in layout
+            .bounds
+            .iter()
+            .zip(&mut self.bound_slacks)
+            .zip(&mut self.z)
+        {
             let factor = factors.of_entry(layout, bound.index as usize);
-            (*gap, *z) = (*gap * factor, *z * factors.objective / factor);
+            (*bound_slack, *z) = (*bound_slack * factor, *z * factors.objective / factor);
         }
         for (value, &(row, column)) in self.jacobian.iter_mut().zip(&layout.jacobian) {
             *value *= factors.rows[row as usize] * factors.variables[column as usize];
@@ -129,20 +139,23 @@ impl Point {
 
     /// The derivative of the barrier term for μ = 1 along a step.
     pub fn barrier_slope(&self, bounds: &[Bound], step: &[f64]) -> f64 {
-        let slope =
-            |(bound, gap): (&Bound, &f64)| bound.change(step) * (damping(bound) - 1.0 / gap);
-        bounds.iter().zip(&self.gaps).map(slope).sum()
+        let slope = |(bound, bound_slack): (&Bound, &f64)| {
+            bound.change(step) * (damping(bound) - 1.0 / bound_slack)
+        };
+        bounds.iter().zip(&self.bound_slacks).map(slope).sum()
     }
 
-    /// The mean of gap · z, or 0 without bounds.
+    /// The mean of bound slack · z, or 0 without bounds.
     pub fn mean_complementarity(&self) -> f64 {
-        dot(&self.gaps, &self.z) / self.z.len().max(1) as f64
+        dot(&self.bound_slacks, &self.z) / self.z.len().max(1) as f64
     }
 
-    /// The largest |gap · z − μ|.
+    /// The largest |bound slack · z − μ|.
     pub fn complementarity(&self, mu: f64) -> f64 {
-        let pairs = self.gaps.iter().zip(&self.z);
-        pairs.fold(0.0, |most, (gap, z)| larger(most, (gap * z - mu).abs()))
+        let pairs = self.bound_slacks.iter().zip(&self.z);
+        pairs.fold(0.0, |most, (bound_slack, z)| {
+            larger(most, (bound_slack * z - mu).abs())
+        })
     }
 
     /// The largest constraint residual in the user's units.
@@ -151,10 +164,10 @@ impl Point {
         rows.fold(0.0, |most, (c, scale)| larger(most, (c / scale).abs()))
     }
 
-    pub fn room<'a>(&'a self, bounds: &'a [Bound], tau: f64) -> Room<'a> {
-        Room {
+    pub fn to_boundary<'a>(&'a self, bounds: &'a [Bound], tau: f64) -> StepToBoundary<'a> {
+        StepToBoundary {
             bounds,
-            gaps: &self.gaps,
+            bound_slacks: &self.bound_slacks,
             z: &self.z,
             tau,
         }
@@ -162,9 +175,9 @@ impl Point {
 
     pub fn limit_multipliers(&mut self, mu: f64) {
         let (least, most) = (mu / MULTIPLIER_SPREAD, mu * MULTIPLIER_SPREAD);
-        for (z, gap) in self.z.iter_mut().zip(&self.gaps) {
-            if !(least..=most).contains(&(*z * gap)) {
-                *z = (*z * gap).max(least).min(most) / gap;
+        for (z, bound_slack) in self.z.iter_mut().zip(&self.bound_slacks) {
+            if !(least..=most).contains(&(*z * bound_slack)) {
+                *z = (*z * bound_slack).max(least).min(most) / bound_slack;
             }
         }
     }
@@ -181,7 +194,7 @@ impl Point {
 
 #[inline]
 pub(crate) fn damping(bound: &Bound) -> f64 {
-    DAMPING * f64::from(bound.pull)
+    DAMPING * f64::from(bound.damping_weight)
 }
 
 /// One logarithm serves eight values unless their product leaves the normal range.

@@ -17,7 +17,7 @@ impl Snapshot {
     }
 
     pub fn take(&mut self, layout: &Layout, point: &Point) {
-        let parts = [&point.w, &point.gaps, &point.y, &point.z];
+        let parts = [&point.w, &point.bound_slacks, &point.y, &point.z];
         for (kept, part) in self.parts.iter_mut().zip(parts) {
             kept.clone_from(part);
         }
@@ -26,7 +26,12 @@ impl Snapshot {
 
     pub fn put_back(&self, form: &mut StandardForm<'_>, iterate: &mut Iterate) {
         let point = &mut iterate.point;
-        let mut parts = [&mut point.w, &mut point.gaps, &mut point.y, &mut point.z];
+        let mut parts = [
+            &mut point.w,
+            &mut point.bound_slacks,
+            &mut point.y,
+            &mut point.z,
+        ];
         for (kept, part) in self.parts.iter().zip(&mut parts) {
             part.copy_from_slice(kept);
         }
@@ -38,7 +43,11 @@ impl Snapshot {
 }
 
 /// Applies to each value the scale that takes it from the user's units to the layout's.
-fn convert(layout: &Layout, [w, gaps, y, z]: [&mut Vec<f64>; 4], apply: impl Fn(f64, f64) -> f64) {
+fn convert(
+    layout: &Layout,
+    [w, bound_slacks, y, z]: [&mut Vec<f64>; 4],
+    apply: impl Fn(f64, f64) -> f64,
+) {
     if !layout.is_scaled {
         return;
     }
@@ -48,10 +57,10 @@ fn convert(layout: &Layout, [w, gaps, y, z]: [&mut Vec<f64>; 4], apply: impl Fn(
     for (y, scale) in y.iter_mut().zip(&layout.row_scales) {
         *y = apply(*y, layout.objective_scale / scale);
     }
-    for ((bound, gap), z) in layout.bounds.iter().zip(gaps).zip(z) {
+    for ((bound, bound_slack), z) in layout.bounds.iter().zip(bound_slacks).zip(z) {
         let scale = layout.scale_of_entry(bound.index as usize);
-        (*gap, *z) = (
-            apply(*gap, scale),
+        (*bound_slack, *z) = (
+            apply(*bound_slack, scale),
             apply(*z, layout.objective_scale / scale),
         );
     }

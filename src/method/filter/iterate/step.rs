@@ -1,4 +1,4 @@
-//! Directions, and how far they can be followed before a gap or a multiplier reaches zero.
+//! Directions, and how far they can be followed before a bound slack or a multiplier reaches zero.
 
 use crate::linalg::vector::{add_scaled, max_distance, max_norm};
 use crate::problem::{Bound, Layout};
@@ -66,23 +66,23 @@ impl Lengths {
     }
 }
 
-/// The gaps and multipliers of a point, each of which may lose the share τ of its value.
+/// The bound slacks and multipliers of a point, each of which may lose the share τ of its value.
 #[derive(Clone, Copy)]
-pub(crate) struct Room<'a> {
+pub(crate) struct StepToBoundary<'a> {
     pub bounds: &'a [Bound],
-    pub gaps: &'a [f64],
+    pub bound_slacks: &'a [f64],
     pub z: &'a [f64],
     pub tau: f64,
 }
 
-impl Room<'_> {
+impl StepToBoundary<'_> {
     /// The fraction-to-the-boundary rule, equation (15).
     pub fn on_line(&self, step: &Step) -> Lengths {
         let mut lengths = Lengths::both(1.0);
         for (k, bound) in self.bounds.iter().enumerate() {
             shorten(
                 &mut lengths.primal,
-                self.tau * self.gaps[k],
+                self.tau * self.bound_slacks[k],
                 bound.change(&step.w),
             );
             shorten(&mut lengths.dual, self.tau * self.z[k], step.z[k]);
@@ -94,8 +94,13 @@ impl Room<'_> {
     pub fn on_arc(&self, first: &Step, second: &Step) -> Lengths {
         let mut lengths = Lengths::both(1.0);
         for (k, bound) in self.bounds.iter().enumerate() {
-            let (slope, bend) = (bound.change(&first.w), bound.change(&second.w));
-            shorten_on_arc(&mut lengths.primal, self.tau * self.gaps[k], slope, bend);
+            let (slope, curvature) = (bound.change(&first.w), bound.change(&second.w));
+            shorten_on_arc(
+                &mut lengths.primal,
+                self.tau * self.bound_slacks[k],
+                slope,
+                curvature,
+            );
             shorten_on_arc(
                 &mut lengths.dual,
                 self.tau * self.z[k],
@@ -108,26 +113,26 @@ impl Room<'_> {
 }
 
 #[inline]
-fn shorten(length: &mut f64, room: f64, slope: f64) {
-    if room + *length * slope < 0.0 {
-        *length = -room / slope;
+fn shorten(length: &mut f64, allowed_loss: f64, slope: f64) {
+    if allowed_loss + *length * slope < 0.0 {
+        *length = -allowed_loss / slope;
     }
 }
 
-/// Cuts a length to the first positive root of room + slope · t + bend · t².
+/// Cuts a length to the first positive root of room + slope · t + curvature · t².
 #[inline]
-fn shorten_on_arc(length: &mut f64, room: f64, slope: f64, bend: f64) {
+fn shorten_on_arc(length: &mut f64, allowed_loss: f64, slope: f64, curvature: f64) {
     let t = *length;
-    if room + t * (slope.min(0.0) + t * bend.min(0.0)) >= 0.0 {
+    if allowed_loss + t * (slope.min(0.0) + t * curvature.min(0.0)) >= 0.0 {
         return;
     }
-    let discriminant = slope * slope - 4.0 * room * bend;
+    let discriminant = slope * slope - 4.0 * allowed_loss * curvature;
     if discriminant >= 0.0 {
         // Each form of the root avoids cancellation on its own side.
         let root = if slope <= 0.0 {
-            2.0 * room / (discriminant.sqrt() - slope)
+            2.0 * allowed_loss / (discriminant.sqrt() - slope)
         } else {
-            -(slope + discriminant.sqrt()) / (2.0 * bend)
+            -(slope + discriminant.sqrt()) / (2.0 * curvature)
         };
         *length = t.min(root);
     }
@@ -141,7 +146,7 @@ mod tests {
     fn an_arc_stops_at_its_first_root() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..5000 {
-            let room = 10f64.powf(8.0 * rng.f64() - 7.0);
+            let allowed_loss = 10f64.powf(8.0 * rng.f64() - 7.0);
             let mut term = || {
                 if rng.u8(..8) == 0 {
                     0.0
@@ -149,10 +154,10 @@ mod tests {
                     8.0 * rng.f64() - 4.0
                 }
             };
-            let (slope, bend) = (term(), term());
-            let left = |t: f64| room + slope * t + bend * t * t;
+            let (slope, curvature) = (term(), term());
+            let left = |t: f64| allowed_loss + slope * t + curvature * t * t;
             let mut length = 1.0;
-            shorten_on_arc(&mut length, room, slope, bend);
+            shorten_on_arc(&mut length, allowed_loss, slope, curvature);
             assert!(length > 0.0 && length <= 1.0);
             assert!((0..=100).all(|part| left(length * f64::from(part) / 100.0) >= -1e-14));
             assert!(length == 1.0 || left(length).abs() <= 1e-14);

@@ -1,8 +1,8 @@
-//! Finds a direction of negative curvature with the factors of a shifted matrix, and follows it.
+//! Finds a direction of negative curvature with the factors of a regularised matrix, and follows it.
 
 use super::super::iterate::{Iterate, Lengths, Point, Step, Taken};
-use super::inertia::LARGEST_SHIFT;
-use super::{Accuracy, Kkt, Shifts};
+use super::inertia::LARGEST_REGULARIZATION;
+use super::{Accuracy, Kkt, Regularization};
 use crate::linalg::vector::{dot, irregular, max_norm};
 use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
@@ -13,8 +13,9 @@ const BISECTIONS: usize = 2;
 const MOST_INVERSE_ITERATIONS: usize = 30;
 /// Inverse iteration stops at this share of the curvature that is known to exist.
 const FOUND_SHARE: f64 = 0.9;
-/// A step may use this share of a gap, and must gain this share of what the curvature promises.
-const GAP_SHARE: f64 = 0.99;
+/// A step may use this share of a bound slack, and must gain this share of what the curvature
+/// promises.
+const BOUND_SLACK_SHARE: f64 = 0.99;
 const GAIN_SHARE: f64 = 0.5;
 const MOST_TRIALS: usize = 200;
 
@@ -23,25 +24,33 @@ const MOST_TRIALS: usize = 200;
 pub(crate) struct NegativeCurvature(f64);
 
 impl NegativeCurvature {
-    /// If the loaded matrix has too many negative eigenvalues under these shifts, writes a
+    /// If the loaded matrix has too many negative eigenvalues under these regularisations, writes a
     /// direction of negative curvature.
     pub fn find(
         layout: &Layout,
         kkt: &mut Kkt,
         point: &Point,
-        shifts: Shifts,
+        regularization: Regularization,
         direction: &mut Step,
     ) -> Option<Self> {
         let mut is_enough = |primal: f64| {
-            kkt.factor(layout, Shifts { primal, ..shifts }).negative <= layout.rows.len()
+            kkt.factor(
+                layout,
+                Regularization {
+                    primal,
+                    ..regularization
+                },
+            )
+            .negative
+                <= layout.rows.len()
         };
-        if is_enough(shifts.primal) {
+        if is_enough(regularization.primal) {
             return None;
         }
-        // Inverse iteration converges fast with a shift just beyond the least eigenvalue.
-        let (mut too_small, mut enough) = (shifts.primal, shifts.primal);
+        // Inverse iteration converges fast with a regularisation just beyond the least eigenvalue.
+        let (mut too_small, mut enough) = (regularization.primal, regularization.primal);
         while enough == too_small || !is_enough(enough) {
-            if enough >= LARGEST_SHIFT {
+            if enough >= LARGEST_REGULARIZATION {
                 return None;
             }
             (too_small, enough) = (enough, BRACKET_FACTOR * enough);
@@ -77,9 +86,10 @@ impl NegativeCurvature {
         let (mut length, mut trials) = (max_norm(&point.w).max(1.0), 0);
         while promise(length) >= least_gain && trials < MOST_TRIALS {
             for side in [length, -length] {
-                let mut gaps = form.bounds.iter().zip(&point.gaps);
-                let is_inside = gaps
-                    .all(|(bound, gap)| GAP_SHARE * gap + side * bound.change(&direction.w) > 0.0);
+                let mut bound_slacks = form.bounds.iter().zip(&point.bound_slacks);
+                let is_inside = bound_slacks.all(|(bound, bound_slack)| {
+                    BOUND_SLACK_SHARE * bound_slack + side * bound.change(&direction.w) > 0.0
+                });
                 trials += 1;
                 if is_inside
                     && trial.move_from(form, point, Lengths::both(side), direction)
@@ -116,9 +126,10 @@ fn inverse_iteration(
         kkt.solve(layout, point, Accuracy::Rough, direction);
         let size = max_norm(&direction.w);
         direction.w.iter_mut().for_each(|value| *value /= size);
-        // dᵀ(W + δw)d = −dᵀr, where W includes the constraints' share of the shifted system.
+        // dᵀ(W + δw)d = −dᵀr, where W includes the constraints' share of the regularised system.
         let length_squared = dot(&direction.w, &direction.w);
-        curvature = -dot(&direction.w, &kkt.residual.w) / size - kkt.shifts.primal * length_squared;
+        curvature =
+            -dot(&direction.w, &kkt.residual.w) / size - kkt.regularization.primal * length_squared;
         if curvature < -FOUND_SHARE * known_size * length_squared {
             break;
         }

@@ -19,7 +19,7 @@ pub(crate) struct Hessian {
 impl Hessian {
     pub fn new(layout: &Layout) -> Self {
         Self {
-            values: Vec::with_capacity(layout.hessian_room()),
+            values: Vec::with_capacity(layout.hessian_capacity()),
             model: None,
             judged: None,
         }
@@ -50,7 +50,7 @@ impl Hessian {
     }
 
     /// Whether it is learned from gradients, which are then what the user pays for.
-    pub fn is_learned(&self) -> bool {
+    pub fn is_quasi_newton(&self) -> bool {
         self.model.is_some()
     }
 

@@ -1,40 +1,40 @@
-//! Shifts the Newton matrix until its inertia makes the step a descent direction (Algorithm IC).
+//! Regularises the Newton matrix until its inertia makes the step a descent direction (Algorithm IC).
 
 use super::super::iterate::Point;
 use super::super::switches::Safeguard;
-use super::{Kkt, Matrix, Shifts};
+use super::{Kkt, Matrix, Regularization};
 use crate::problem::{Factors, Layout};
 
 /// The constants of Algorithm IC, in its order: δw⁰, δw^min, κ_w⁻, κ̄_w⁺, κ_w⁺ and δ̄c.
-const FIRST_SHIFT: f64 = 1e-4;
-const LEAST_SHIFT: f64 = 1e-20;
+const FIRST_REGULARIZATION: f64 = 1e-4;
+const LEAST_REGULARIZATION: f64 = 1e-20;
 const DECREASE: f64 = 3.0;
 const FIRST_INCREASE: f64 = 100.0;
 const INCREASE: f64 = 8.0;
-const DUAL_SHIFT: f64 = 1e-8;
-pub(super) const LARGEST_SHIFT: f64 = 1e30;
-/// A shift this far above the last one says that the last one is no guide.
+const DUAL_REGULARIZATION: f64 = 1e-8;
+pub(super) const LARGEST_REGULARIZATION: f64 = 1e30;
+/// A regularisation this far above the last one says that the last one is no guide.
 const OUTGROWN: f64 = 1e5;
 /// δc grows by this while rounding hides it.
 const DUAL_INCREASE: f64 = 10.0;
 /// After this many singular matrices in a row, the constraints are taken to be dependent.
 const DEPENDENT_AFTER: usize = 3;
-/// A multiplier above the first at a gap below the second shows a bound that is forced.
+/// A multiplier above the first at a bound slack below the second shows a bound that is forced.
 const FORCED_BOUND: (f64, f64) = (1e8, 1e-7);
 
 #[derive(Default)]
 pub(crate) struct InertiaCorrection {
-    last_shift: f64,
+    last_regularization: f64,
     singular_run: usize,
-    /// Ours: whether the next search begins with a shift. After one that found the matrix
-    /// indefinite, the trial without a shift is all but sure to fail.
+    /// Ours: whether the next search begins with a regularisation. After one that found the matrix
+    /// indefinite, the trial without a regularisation is all but sure to fail.
     skips_zero: bool,
 }
 
 impl InertiaCorrection {
     pub fn reset(&mut self, layout: &Layout) {
         let is_overdetermined = layout.rows.len() > layout.size();
-        (self.last_shift, self.skips_zero) = (0.0, false);
+        (self.last_regularization, self.skips_zero) = (0.0, false);
         self.singular_run = if is_overdetermined {
             DEPENDENT_AFTER
         } else {
@@ -42,16 +42,24 @@ impl InertiaCorrection {
         };
     }
 
-    /// Factorises the loaded matrix with the least shifts that work. False if none does.
+    /// Factorises the loaded matrix with the least regularisations that work. False if none does.
     pub fn factor(&mut self, layout: &Layout, kkt: &mut Kkt, point: &Point, mu: f64) -> bool {
         let is_degenerate = self.singular_run >= DEPENDENT_AFTER
             || (lacks_interior(point) && Safeguard::ForcedBounds.acts());
-        let dual = if is_degenerate { dual_shift(mu) } else { 0.0 };
-        let skips = self.skips_zero && self.has_shifted() && !kkt.hessian.is_learned();
-        let primal = if skips { self.smaller_shift() } else { 0.0 };
-        let found = self.search(layout, kkt, point, Shifts { primal, dual }, mu);
-        self.skips_zero = kkt.shifts.primal > primal;
-        self.singular_run = if kkt.shifts.dual > 0.0 {
+        let dual = if is_degenerate {
+            dual_regularization(mu)
+        } else {
+            0.0
+        };
+        let skips = self.skips_zero && self.has_regularized() && !kkt.hessian.is_quasi_newton();
+        let primal = if skips {
+            self.smaller_regularization()
+        } else {
+            0.0
+        };
+        let found = self.search(layout, kkt, point, Regularization { primal, dual }, mu);
+        self.skips_zero = kkt.regularization.primal > primal;
+        self.singular_run = if kkt.regularization.dual > 0.0 {
             self.singular_run + 1
         } else {
             0
@@ -60,15 +68,15 @@ impl InertiaCorrection {
     }
 
     /// Factorises again after a solve has shown the matrix to be nearly singular.
-    pub fn shift_further(
+    pub fn regularize_further(
         &mut self,
         layout: &Layout,
         kkt: &mut Kkt,
         point: &Point,
         mu: f64,
     ) -> bool {
-        let shifts = self.larger(kkt.shifts, !layout.rows.is_empty(), mu);
-        self.search(layout, kkt, point, shifts, mu)
+        let regularization = self.larger(kkt.regularization, !layout.rows.is_empty(), mu);
+        self.search(layout, kkt, point, regularization, mu)
     }
 
     /// Uses δc from now on.
@@ -76,13 +84,13 @@ impl InertiaCorrection {
         self.singular_run = DEPENDENT_AFTER;
     }
 
-    pub fn has_shifted(&self) -> bool {
-        self.last_shift > 0.0
+    pub fn has_regularized(&self) -> bool {
+        self.last_regularization > 0.0
     }
 
     pub fn rescale(&mut self, factors: &Factors) {
         let keeps_variables = factors.variables.iter().all(|&factor| factor == 1.0);
-        self.last_shift *= if keeps_variables {
+        self.last_regularization *= if keeps_variables {
             factors.objective
         } else {
             0.0
@@ -90,8 +98,8 @@ impl InertiaCorrection {
     }
 
     /// For when the Hessian has changed beyond recognition.
-    pub fn forget_shift(&mut self) {
-        self.last_shift = 0.0;
+    pub fn forget_regularization(&mut self) {
+        self.last_regularization = 0.0;
     }
 
     fn search(
@@ -99,15 +107,15 @@ impl InertiaCorrection {
         layout: &Layout,
         kkt: &mut Kkt,
         point: &Point,
-        mut shifts: Shifts,
+        mut regularization: Regularization,
         mu: f64,
     ) -> bool {
         let rows = layout.rows.len();
-        while shifts.primal <= LARGEST_SHIFT {
-            let inertia = kkt.factor(layout, shifts);
+        while regularization.primal <= LARGEST_REGULARIZATION {
+            let inertia = kkt.factor(layout, regularization);
             if inertia.negative == rows && inertia.zero == 0 {
-                if shifts.primal > 0.0 {
-                    self.last_shift = shifts.primal;
+                if regularization.primal > 0.0 {
+                    self.last_regularization = regularization.primal;
                 }
                 return true;
             }
@@ -117,47 +125,54 @@ impl InertiaCorrection {
             }
             // Too few negative eigenvalues come only from dependent rows or from rounding.
             let is_rank_deficient = inertia.negative < rows;
-            if is_rank_deficient && shifts.dual > 0.0 {
+            if is_rank_deficient && regularization.dual > 0.0 {
                 if inertia.zero == 0 && kkt.solver.pivot_more_carefully() {
                     continue;
                 }
-                shifts.dual *= DUAL_INCREASE;
+                regularization.dual *= DUAL_INCREASE;
             }
-            shifts = self.larger(shifts, is_rank_deficient, mu);
+            regularization = self.larger(regularization, is_rank_deficient, mu);
         }
         false
     }
 
-    fn smaller_shift(&self) -> f64 {
-        (self.last_shift / DECREASE).max(LEAST_SHIFT)
+    fn smaller_regularization(&self) -> f64 {
+        (self.last_regularization / DECREASE).max(LEAST_REGULARIZATION)
     }
 
-    fn larger(&self, Shifts { primal, dual }: Shifts, is_rank_deficient: bool, mu: f64) -> Shifts {
+    fn larger(
+        &self,
+        Regularization { primal, dual }: Regularization,
+        is_rank_deficient: bool,
+        mu: f64,
+    ) -> Regularization {
         if is_rank_deficient && dual == 0.0 {
-            return Shifts {
+            return Regularization {
                 primal,
-                dual: dual_shift(mu),
+                dual: dual_regularization(mu),
             };
         }
-        let primal = match (primal > 0.0, self.last_shift > 0.0) {
-            (false, false) => FIRST_SHIFT,
-            (false, true) => self.smaller_shift(),
-            (true, _) if primal > OUTGROWN * self.last_shift => FIRST_INCREASE * primal,
+        let primal = match (primal > 0.0, self.last_regularization > 0.0) {
+            (false, false) => FIRST_REGULARIZATION,
+            (false, true) => self.smaller_regularization(),
+            (true, _) if primal > OUTGROWN * self.last_regularization => FIRST_INCREASE * primal,
             (true, _) => INCREASE * primal,
         };
-        Shifts { primal, dual }
+        Regularization { primal, dual }
     }
 }
 
 /// δc of step IC-2.
-pub(crate) fn dual_shift(mu: f64) -> f64 {
-    DUAL_SHIFT * mu.sqrt().sqrt()
+pub(crate) fn dual_regularization(mu: f64) -> f64 {
+    DUAL_REGULARIZATION * mu.sqrt().sqrt()
 }
 
-/// Where the constraints force a variable onto its bound, each step cuts its gap a hundredfold and
-/// z = μ / gap explodes. Widening the bounds would avoid that, but functions may be undefined out
-/// there. δc has the same effect: it lets the constraints give way to a large multiplier.
+/// Where the constraints force a variable onto its bound, each step cuts its bound slack a
+/// hundredfold and z = μ / bound slack explodes. Widening the bounds would avoid that, but
+/// functions may be undefined out there. δc has the same effect: it lets the constraints give way
+/// to a large multiplier.
 fn lacks_interior(point: &Point) -> bool {
-    let mut pairs = point.gaps.iter().zip(&point.z);
-    !point.y.is_empty() && pairs.any(|(&gap, &z)| z > FORCED_BOUND.0 && gap < FORCED_BOUND.1)
+    let mut pairs = point.bound_slacks.iter().zip(&point.z);
+    !point.y.is_empty()
+        && pairs.any(|(&bound_slack, &z)| z > FORCED_BOUND.0 && bound_slack < FORCED_BOUND.1)
 }

@@ -1,7 +1,7 @@
 //! The Newton system of the barrier problem, equation (13), with the slacks eliminated too.
 //!
-//! The factorised matrix is [H + Σ + δw, Jᵀ; J, −δc − 1/(Σ + δw)], where Σ = z / gap and the last
-//! term stands only in the rows that have a slack.
+//! The factorised matrix is [H + Σ + δw, Jᵀ; J, −δc − 1/(Σ + δw)], where Σ = z / bound slack and
+//! the last term stands only in the rows that have a slack.
 
 mod curvature;
 mod hessian;
@@ -10,7 +10,7 @@ mod quasi_newton;
 mod residual;
 
 pub(super) use curvature::NegativeCurvature;
-pub(super) use inertia::{InertiaCorrection, dual_shift};
+pub(super) use inertia::{InertiaCorrection, dual_regularization};
 
 use super::iterate::{Point, Step};
 use crate::error::Result;
@@ -35,7 +35,7 @@ pub(super) enum Accuracy {
 
 /// δw and δc.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Shifts {
+pub(super) struct Regularization {
     pub primal: f64,
     pub dual: f64,
 }
@@ -59,17 +59,17 @@ pub(super) struct Kkt {
     /// What the next solve is to cancel.
     pub residual: Step,
     /// Those of the last factorisation.
-    pub shifts: Shifts,
+    pub regularization: Regularization,
     matrix: Matrix,
     /// Whether it has factors, with the right inertia.
     is_factored: bool,
-    /// A diagonal that multiplies the shifts, over w and then the rows. Each load empties it, which
-    /// means the identity.
+    /// A diagonal that multiplies the regularisations, over w and then the rows. Each load empties
+    /// it, which means the identity.
     pub metric: Vec<f64>,
     /// Σ, over all of w.
     barrier_curvature: Vec<f64>,
     /// 1/(Σ + δw) of each slack.
-    compliance: Vec<f64>,
+    inverse_curvature: Vec<f64>,
     diagonal: Vec<f64>,
     /// The right side without the slacks, which a solve overwrites, and a copy of it.
     reduced: Vec<f64>,
@@ -92,12 +92,12 @@ impl Kkt {
             solver,
             hessian: Hessian::new(layout),
             residual: Step::zeros(layout),
-            shifts: Shifts::default(),
+            regularization: Regularization::default(),
             matrix: Matrix::Stale,
             is_factored: false,
             metric: Vec::with_capacity(layout.size() + layout.rows.len()),
             barrier_curvature: vec![0.0; layout.size()],
-            compliance: vec![0.0; layout.slack_rows.len()],
+            inverse_curvature: vec![0.0; layout.slack_rows.len()],
             diagonal: vec![0.0; order],
             reduced: vec![0.0; order],
             kept: vec![0.0; order],
@@ -118,8 +118,9 @@ impl Kkt {
         self.metric.clear();
         self.solver.load(&[self.hessian.values(), &point.jacobian]);
         self.barrier_curvature.fill(0.0);
-        for ((bound, z), gap) in layout.bounds.iter().zip(&point.z).zip(&point.gaps) {
-            self.barrier_curvature[bound.index as usize] += z / gap;
+        for ((bound, z), bound_slack) in layout.bounds.iter().zip(&point.z).zip(&point.bound_slacks)
+        {
+            self.barrier_curvature[bound.index as usize] += z / bound_slack;
         }
     }
 
@@ -142,38 +143,38 @@ impl Kkt {
     pub fn has_newton_factors(&self) -> bool {
         self.is_factored
             && (self.matrix == Matrix::Newton
-                || (self.matrix == Matrix::Jacobian && self.shifts.primal == 0.0))
+                || (self.matrix == Matrix::Jacobian && self.regularization.primal == 0.0))
     }
 
     /// Whether the last factorisation of the main phase needed δc.
     pub fn has_dependent_rows(&self) -> bool {
-        self.matrix != Matrix::Restoration && self.shifts.dual > 0.0
+        self.matrix != Matrix::Restoration && self.regularization.dual > 0.0
     }
 
     /// The inertia is right with one negative eigenvalue per row. With more, the factorisation
     /// stops early.
-    pub fn factor(&mut self, layout: &Layout, shifts: Shifts) -> Inertia {
-        self.shifts = shifts;
+    pub fn factor(&mut self, layout: &Layout, regularization: Regularization) -> Inertia {
+        self.regularization = regularization;
         let metric = |index: usize| self.metric.get(index).copied().unwrap_or(1.0);
-        let curvature = |i: usize| self.barrier_curvature[i] + shifts.primal * metric(i);
+        let curvature = |i: usize| self.barrier_curvature[i] + regularization.primal * metric(i);
         let (primal, dual) = self.diagonal.split_at_mut(layout.variables.len());
         for (i, entry) in primal.iter_mut().enumerate() {
             *entry = curvature(i);
         }
         for (row, entry) in dual.iter_mut().enumerate() {
-            *entry = -shifts.dual * metric(layout.size() + row);
+            *entry = -regularization.dual * metric(layout.size() + row);
         }
-        for ((row, slack), compliance) in layout.slacks().zip(&mut self.compliance) {
-            *compliance = 1.0 / curvature(slack).max(LEAST_CURVATURE);
-            dual[row] -= *compliance;
+        for ((row, slack), inverse_curvature) in layout.slacks().zip(&mut self.inverse_curvature) {
+            *inverse_curvature = 1.0 / curvature(slack).max(LEAST_CURVATURE);
+            dual[row] -= *inverse_curvature;
         }
         let inertia = (self.hessian).factor(&mut self.solver, &self.diagonal, layout.rows.len());
         self.is_factored = inertia.negative == layout.rows.len() && inertia.zero == 0;
         inertia
     }
 
-    pub fn has_right_inertia(&mut self, layout: &Layout, shifts: Shifts) -> bool {
-        self.factor(layout, shifts);
+    pub fn has_right_inertia(&mut self, layout: &Layout, regularization: Regularization) -> bool {
+        self.factor(layout, regularization);
         self.is_factored
     }
 
@@ -200,7 +201,8 @@ impl Kkt {
         self.recover_slacks(layout, point, step);
         // Equation (12).
         for (k, bound) in layout.bounds.iter().enumerate() {
-            step.z[k] = -(self.residual.z[k] + point.z[k] * bound.change(&step.w)) / point.gaps[k];
+            step.z[k] =
+                -(self.residual.z[k] + point.z[k] * bound.change(&step.w)) / point.bound_slacks[k];
         }
         is_accurate
     }
@@ -211,15 +213,20 @@ impl Kkt {
         for (right_side, residual) in right_side.iter_mut().zip(&residual.w) {
             *right_side = -residual;
         }
-        for ((bound, residual), gap) in layout.bounds.iter().zip(&residual.z).zip(&point.gaps) {
-            right_side[bound.index as usize] -= bound.sign * residual / gap;
+        for ((bound, residual), bound_slack) in layout
+            .bounds
+            .iter()
+            .zip(&residual.z)
+            .zip(&point.bound_slacks)
+        {
+            right_side[bound.index as usize] -= bound.sign * residual / bound_slack;
         }
         self.reduced[..n].copy_from_slice(&right_side[..n]);
         for (reduced, residual) in self.reduced[n..].iter_mut().zip(&residual.y) {
             *reduced = -residual;
         }
-        for ((row, slack), compliance) in layout.slacks().zip(&self.compliance) {
-            self.reduced[n + row] += compliance * right_side[slack];
+        for ((row, slack), inverse_curvature) in layout.slacks().zip(&self.inverse_curvature) {
+            self.reduced[n + row] += inverse_curvature * right_side[slack];
         }
     }
 
@@ -230,7 +237,7 @@ impl Kkt {
             if self.solver.is_fair(residual) || !self.solver.pivot_more_carefully() {
                 return residual <= POOR_RESIDUAL;
             }
-            if !self.has_right_inertia(layout, self.shifts) {
+            if !self.has_right_inertia(layout, self.regularization) {
                 return false;
             }
             self.reduced.copy_from_slice(&self.kept);
@@ -248,12 +255,12 @@ impl Kkt {
         for (&(row, column), value) in layout.jacobian.iter().zip(&point.jacobian) {
             linearized[row as usize] += value * step.w[column as usize];
         }
-        for ((row, slack), &compliance) in layout.slacks().zip(&self.compliance) {
+        for ((row, slack), &inverse_curvature) in layout.slacks().zip(&self.inverse_curvature) {
             let metric = self.metric.get(layout.size() + row).copied().unwrap_or(1.0);
-            step.w[slack] = if compliance < 1.0 {
-                compliance * (step.w[slack] + step.y[row])
+            step.w[slack] = if inverse_curvature < 1.0 {
+                inverse_curvature * (step.w[slack] + step.y[row])
             } else {
-                linearized[row] - self.shifts.dual * metric * step.y[row]
+                linearized[row] - self.regularization.dual * metric * step.y[row]
             };
         }
     }

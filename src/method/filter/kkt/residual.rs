@@ -20,10 +20,10 @@ impl Step {
         self.z.fill(-1.0);
     }
 
-    /// Sets the last block to gap · z − μ, and adds the damping to the first.
+    /// Sets the last block to bound slack · z − μ, and adds the damping to the first.
     pub fn set_complementarity(&mut self, layout: &Layout, point: &Point, mu: f64) {
         for (k, bound) in layout.bounds.iter().enumerate() {
-            self.z[k] = point.gaps[k] * point.z[k] - mu;
+            self.z[k] = point.bound_slacks[k] * point.z[k] - mu;
             self.w[bound.index as usize] += mu * bound.sign * damping(bound);
         }
     }

@@ -2,7 +2,7 @@
 //! analysis.
 
 use super::super::iterate::{Iterate, Lengths, Point, Step, Taken};
-use super::super::kkt::{Accuracy, Kkt, Matrix, NegativeCurvature, Shifts};
+use super::super::kkt::{Accuracy, Kkt, Matrix, NegativeCurvature, Regularization};
 use crate::linalg::vector::{add_scaled, dot, max_norm};
 use crate::method::StepKind;
 use crate::method::outcome::Stop;
@@ -17,7 +17,7 @@ const GOOD_SHARE: f64 = 0.25;
 const SLOW_SHARE: f64 = 0.8;
 /// The fraction to the boundary, on the line and on the parabola.
 const TAU: f64 = 0.99;
-const BENT_TAU: f64 = 0.999;
+const CORRECTED_TAU: f64 = 0.999;
 const MOST_TRIALS: usize = 12;
 const MOST_ADJUSTMENTS: usize = 100;
 /// μ and the damping start at this share of ψ's size, which moves the point off its bounds. In the
@@ -30,7 +30,7 @@ const BARRIER_SHARE: f64 = 0.1;
 const BARRIER_DECREASE: f64 = 0.1;
 const BARRIER_DROP: f64 = 0.01;
 /// The barrier alone would drive a variable with one bound far off. A linear term stops it at this
-/// multiple of its first gap, or of 1.
+/// multiple of its first bound slack, or of 1.
 const REACH: f64 = 10.0;
 /// What multiplies the damping after a good step, for each halving, after a wrong inertia, after a
 /// failed search, and to see whether the damping alone keeps the step short.
@@ -52,8 +52,8 @@ pub(super) struct Descent {
     /// ∇(½ Σ cⱼ²/dⱼ).
     gradient: Vec<f64>,
     /// The slope of that linear term, by bound.
-    tethers: Vec<f64>,
-    bent: Step,
+    linear_dampings: Vec<f64>,
+    corrected: Step,
     is_in_user_units: bool,
     /// The Levenberg–Marquardt parameter.
     damping: f64,
@@ -68,8 +68,8 @@ impl Descent {
             weights: vec![0.0; layout.rows.len()],
             weighted: vec![0.0; layout.rows.len()],
             gradient: vec![0.0; layout.size()],
-            tethers: vec![0.0; layout.bounds.len()],
-            bent: Step::zeros(layout),
+            linear_dampings: vec![0.0; layout.bounds.len()],
+            corrected: Step::zeros(layout),
             is_in_user_units: false,
             damping: 0.0,
             is_second_order: false,
@@ -81,11 +81,16 @@ impl Descent {
         self.mu = FIRST_SHARE * size * size.max(mu);
         self.damping = FIRST_SHARE * size * size.sqrt().min(1.0);
         point.y.fill(0.0);
-        for (z, gap) in point.z.iter_mut().zip(&point.gaps) {
-            *z = self.mu / gap;
+        for (z, bound_slack) in point.z.iter_mut().zip(&point.bound_slacks) {
+            *z = self.mu / bound_slack;
         }
-        for ((tether, gap), bound) in self.tethers.iter_mut().zip(&point.gaps).zip(&layout.bounds) {
-            *tether = f64::from(bound.is_alone()) / (REACH * gap.max(1.0));
+        for ((linear_damping, bound_slack), bound) in self
+            .linear_dampings
+            .iter_mut()
+            .zip(&point.bound_slacks)
+            .zip(&layout.bounds)
+        {
+            *linear_damping = f64::from(bound.is_alone()) / (REACH * bound_slack.max(1.0));
         }
         self.weights.fill(1.0);
         self.is_in_user_units = layout.row_scales.iter().all(|&scale| scale == 1.0);
@@ -104,7 +109,8 @@ impl Descent {
 
     /// ψ.
     fn merit(&self, point: &Point) -> f64 {
-        self.squares(point) + self.mu * (point.barrier + dot(&self.tethers, &point.gaps))
+        self.squares(point)
+            + self.mu * (point.barrier + dot(&self.linear_dampings, &point.bound_slacks))
     }
 
     /// Adjusts the model, μ and the damping until a step works. None at a stationary point.
@@ -172,16 +178,21 @@ impl Descent {
 
     /// Returns the derivative of ψ along the new step, unless the model is not convex.
     fn solve(&self, layout: &Layout, kkt: &mut Kkt, point: &Point, step: &mut Step) -> Option<f64> {
-        let shifts = Shifts {
+        let regularization = Regularization {
             primal: self.damping,
             dual: 1.0,
         };
-        if !kkt.has_right_inertia(layout, shifts) {
+        if !kkt.has_right_inertia(layout, regularization) {
             return None;
         }
         kkt.residual.w.fill(0.0);
-        for ((bound, z), tether) in layout.bounds.iter().zip(&point.z).zip(&self.tethers) {
-            kkt.residual.w[bound.index as usize] += bound.sign * (self.mu * tether - z);
+        for ((bound, z), linear_damping) in layout
+            .bounds
+            .iter()
+            .zip(&point.z)
+            .zip(&self.linear_dampings)
+        {
+            kkt.residual.w[bound.index as usize] += bound.sign * (self.mu * linear_damping - z);
         }
         kkt.residual.y.copy_from_slice(&point.c);
         kkt.residual.set_complementarity(layout, point, self.mu);
@@ -189,11 +200,11 @@ impl Descent {
             return None;
         }
         step.y.fill(0.0);
-        let pulls = layout.bounds.iter().zip(&self.tethers);
-        let pull: f64 = pulls
-            .map(|(bound, tether)| tether * bound.change(&step.w))
+        let damped = layout.bounds.iter().zip(&self.linear_dampings);
+        let damping_slope: f64 = damped
+            .map(|(bound, linear_damping)| linear_damping * bound.change(&step.w))
             .sum();
-        let barrier = point.barrier_slope(&layout.bounds, &step.w) + pull;
+        let barrier = point.barrier_slope(&layout.bounds, &step.w) + damping_slope;
         Some(dot(&self.gradient, &step.w) + self.mu * barrier)
     }
 
@@ -208,7 +219,7 @@ impl Descent {
     ) -> Option<Taken> {
         let squares = self.squares(&iterate.point);
         let before = self.merit(&iterate.point);
-        let mut lengths = iterate.point.room(&form.bounds, TAU).on_line(step);
+        let mut lengths = iterate.point.to_boundary(&form.bounds, TAU).on_line(step);
         for trials in 1..=MOST_TRIALS {
             let gain = |this: &Self, trial: &Point| {
                 (this.merit(trial) - before) / (lengths.primal * slope)
@@ -219,7 +230,7 @@ impl Descent {
                 f64::NAN
             };
             if share < GOOD_SHARE {
-                if self.bend(form, kkt, iterate, step, lengths)
+                if self.correct_for_curvature(form, kkt, iterate, step, lengths)
                     && gain(self, &iterate.trial) > share
                 {
                     share = gain(self, &iterate.trial);
@@ -247,7 +258,7 @@ impl Descent {
 
     /// Moves the trial point by the correction that cancels c⁺ − c − J s. False if that correction
     /// is too large to trust or leaves the interior; the trial point may then have changed.
-    fn bend(
+    fn correct_for_curvature(
         &mut self,
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
@@ -255,7 +266,7 @@ impl Descent {
         step: &Step,
         lengths: Lengths,
     ) -> bool {
-        let bent = &mut self.bent;
+        let corrected = &mut self.corrected;
         kkt.residual.clear();
         kkt.residual.y.copy_from_slice(&trial.c);
         add_scaled(&mut kkt.residual.y, -1.0, &point.c);
@@ -265,16 +276,20 @@ impl Descent {
             &step.w,
             &mut kkt.residual.y,
         );
-        if !kkt.solve(form, point, Accuracy::Rough, bent)
-            || max_norm(&bent.w) > lengths.primal * max_norm(&step.w)
+        if !kkt.solve(form, point, Accuracy::Rough, corrected)
+            || max_norm(&corrected.w) > lengths.primal * max_norm(&step.w)
         {
             return false;
         }
-        bent.y.fill(0.0);
-        bent.z.fill(0.0);
-        bent.add(lengths, step);
-        point.room(&form.bounds, BENT_TAU).on_line(bent).primal == 1.0
-            && trial.move_from(form, point, Lengths::both(1.0), bent)
+        corrected.y.fill(0.0);
+        corrected.z.fill(0.0);
+        corrected.add(lengths, step);
+        point
+            .to_boundary(&form.bounds, CORRECTED_TAU)
+            .on_line(corrected)
+            .primal
+            == 1.0
+            && trial.move_from(form, point, Lengths::both(1.0), corrected)
     }
 
     /// A stationary point of the violation may be a saddle or a maximum of it.
@@ -293,11 +308,11 @@ impl Descent {
         if primal == 0.0 {
             return None;
         }
-        let shifts = Shifts { primal, dual: 1.0 };
-        let curvature = NegativeCurvature::find(form, kkt, &iterate.point, shifts, step)?;
+        let regularization = Regularization { primal, dual: 1.0 };
+        let curvature = NegativeCurvature::find(form, kkt, &iterate.point, regularization, step)?;
         let least_gain = LEAST_GAIN * self.squares(&iterate.point);
         let taken = curvature.follow(form, iterate, step, least_gain, |point| self.merit(point))?;
-        self.damping = self.damping.max(FIRST_SHARE * kkt.shifts.primal);
+        self.damping = self.damping.max(FIRST_SHARE * kkt.regularization.primal);
         Some(taken)
     }
 

@@ -78,7 +78,7 @@ impl Restoration {
                 }
                 return Err(Stop::Stuck(cause));
             };
-            iterate.advance(form, taken, step, kkt.shifts.primal, descent.mu);
+            iterate.advance(form, taken, step, kkt.regularization.primal, descent.mu);
             if goal.is_met_by(form, &iterate.point) {
                 return Ok(());
             }

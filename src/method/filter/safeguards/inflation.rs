@@ -1,5 +1,5 @@
 //! Nearly dependent rows can give y a huge part that Jᵀ all but cancels. It still enters the
-//! Hessian, whose shift then stalls the steps.
+//! Hessian, whose regularisation then stalls the steps.
 
 use super::super::iterate::{Iterate, Step};
 use super::super::kkt::Kkt;
@@ -8,8 +8,8 @@ use super::super::switches::Safeguard;
 use crate::linalg::vector::max_norm;
 use crate::problem::Layout;
 
-/// A shift and a multiplier above these raise the suspicion.
-const LARGE_SHIFT: f64 = 100.0;
+/// A regularisation and a multiplier above these raise the suspicion.
+const LARGE_REGULARIZATION: f64 = 100.0;
 const LARGE_MULTIPLIER: f64 = 1e4;
 /// An estimate costs a factorisation, so it is made only once in this many iterations.
 const PERIOD: usize = 3;
@@ -33,7 +33,7 @@ impl Inflation {
         iterate: &mut Iterate,
         step: &mut Step,
     ) -> bool {
-        let is_suspect = iterate.last.shift > LARGE_SHIFT
+        let is_suspect = iterate.last.regularization > LARGE_REGULARIZATION
             && max_norm(&iterate.point.y) > LARGE_MULTIPLIER
             && iterate.number.is_multiple_of(PERIOD);
         if !(is_suspect && Safeguard::InflatedMultipliers.acts()) {

@@ -1,14 +1,15 @@
-//! Inequalities such as x y ≤ 0 with x, y ≥ 0 leave no interior, so each step cuts their gaps and
-//! the multipliers μ / gap explode. Such a row is widened by a share of μ, which keeps them bounded
-//! and vanishes at the end (Raghunathan and Biegler, 2005).
+//! Inequalities such as x y ≤ 0 with x, y ≥ 0 leave no interior, so each step cuts their bound
+//! slacks and the multipliers μ / bound slack explode. Such a row is widened by a share of μ, which
+//! keeps them bounded and vanishes at the end (Raghunathan and Biegler, 2005).
 
 use super::super::iterate::Point;
 use super::super::switches::Safeguard;
 use crate::problem::{Layout, StandardForm};
 
-/// A nonlinear row with the one bound 0 is widened once its multiplier passes this and its gap is below this.
+/// A nonlinear row with the one bound 0 is widened once its multiplier passes this and its bound
+/// slack is below this.
 const LARGE_MULTIPLIER: f64 = 1e3;
-const SMALL_GAP: f64 = 1e-2;
+const SMALL_BOUND_SLACK: f64 = 1e-2;
 /// Its terms must vanish too, as a product's do. Where they only cancel, the row has an interior.
 const SMALL_TERMS: f64 = 0.1;
 /// Its multiplier then settles near the inverse of this share.
@@ -47,7 +48,8 @@ impl Interior {
             let bound = form.bounds[k];
             let row = form.slack_rows[bound.index as usize - n] as usize;
             let before = form.target(row);
-            let is_tight = point.z[k] > LARGE_MULTIPLIER && point.gaps[k] < SMALL_GAP;
+            let is_tight =
+                point.z[k] > LARGE_MULTIPLIER && point.bound_slacks[k] < SMALL_BOUND_SLACK;
             if bound.is_alone()
                 && (before != 0.0
                     || (is_tight

@@ -2,7 +2,7 @@
 //! that, and finds the way down. The record keeps the point in case nothing better turns up.
 
 use super::super::iterate::{Iterate, Step, Taken};
-use super::super::kkt::{Kkt, NegativeCurvature, Shifts, dual_shift};
+use super::super::kkt::{Kkt, NegativeCurvature, Regularization, dual_regularization};
 use super::super::switches::Safeguard;
 use crate::linalg::vector::{dot, max_norm};
 use crate::method::StepKind;
@@ -52,11 +52,15 @@ impl Saddles {
         if size == 0.0 {
             return None;
         }
-        let shifts = Shifts {
+        let regularization = Regularization {
             primal: CURVATURE_TOLERANCE * size.max(1.0),
-            dual: if is_degenerate { dual_shift(mu) } else { 0.0 },
+            dual: if is_degenerate {
+                dual_regularization(mu)
+            } else {
+                0.0
+            },
         };
-        let curvature = NegativeCurvature::find(form, kkt, &iterate.point, shifts, step)?;
+        let curvature = NegativeCurvature::find(form, kkt, &iterate.point, regularization, step)?;
         // To second order, the Lagrangian changes as the objective does on the constraints.
         let taken = curvature.follow(form, iterate, step, least_gain, |point| {
             point.merit(mu) + dot(&point.y, &point.c)
@@ -72,7 +76,7 @@ impl Saddles {
 }
 
 /// Whether the curvature needs no test: there is none, no freedom is left, or the last matrix
-/// needed no shift and the point has hardly moved since.
+/// needed no regularisation and the point has hardly moved since.
 fn is_known_minimizer(layout: &Layout, iterate: &Iterate, is_degenerate: bool) -> bool {
     let last = &iterate.last;
     let was_newton = matches!(
@@ -83,5 +87,5 @@ fn is_known_minimizer(layout: &Layout, iterate: &Iterate, is_degenerate: bool) -
     let has_hardly_moved =
         last.norm * last.taken.lengths.primal <= SHORT_STEP * max_norm(&iterate.point.w).max(1.0);
     layout.hessian.is_empty()
-        || (was_newton && (is_determined || (last.shift == 0.0 && has_hardly_moved)))
+        || (was_newton && (is_determined || (last.regularization == 0.0 && has_hardly_moved)))
 }

@@ -1,10 +1,10 @@
-//! A cost such as x^0.6 grows ever steeper toward its bound, and the bound's multiplier lags behind.
-//! The barrier's curvature z / gap then no longer outweighs the cost's own, and the shift that
-//! makes up for it freezes all other variables.
+//! A cost such as x^0.6 grows ever steeper toward its bound, and the bound's multiplier lags
+//! behind. The barrier's curvature z / bound slack then no longer outweighs the cost's own, and the
+//! regularisation that makes up for it freezes all other variables.
 
 use super::super::iterate::Iterate;
+use super::super::scaling::Sizes;
 use super::super::switches::Safeguard;
-use super::super::units::Sizes;
 use crate::problem::Layout;
 
 /// The bound must be within this share of its variable's size.
@@ -44,10 +44,10 @@ impl SteepSlopes {
         }
         let (point, mut has_found) = (&iterate.point, false);
         for (k, bound) in layout.bounds.iter().enumerate() {
-            let (index, gap) = (bound.index as usize, point.gaps[k]);
+            let (index, bound_slack) = (bound.index as usize, point.bound_slacks[k]);
             let slope = point.z[k] + bound.sign * iterate.dual_residual[index];
-            if (point.z[k]..slope).contains(&(-self.diagonal[index] * gap))
-                && gap <= NEAR * sizes.of(layout, point, index)
+            if (point.z[k]..slope).contains(&(-self.diagonal[index] * bound_slack))
+                && bound_slack <= NEAR * sizes.of(layout, point, index)
                 && Safeguard::SteepSlopes.acts()
             {
                 self.is_steep.resize(layout.bounds.len(), false);
@@ -68,7 +68,8 @@ impl SteepSlopes {
             let (bound, point) = (&layout.bounds[k], &mut iterate.point);
             let index = bound.index as usize;
             let slope = point.z[k] + bound.sign * iterate.dual_residual[index];
-            *is_steep = slope > 0.0 && point.gaps[k] <= NEAR * sizes.of(layout, point, index);
+            *is_steep =
+                slope > 0.0 && point.bound_slacks[k] <= NEAR * sizes.of(layout, point, index);
             if *is_steep {
                 (point.z[k], iterate.dual_residual[index]) = (slope, 0.0);
             }

@@ -1,7 +1,7 @@
 //! The filter, and the tests that a trial point must pass (section 2.3, steps ).
 
-use super::super::frontier::{Frontier, at_most};
 use super::super::iterate::Point;
+use super::super::pareto_front::{ParetoFront, at_most};
 use crate::linalg::vector::dot;
 use crate::problem::Layout;
 
@@ -78,7 +78,7 @@ impl Origin {
 
 pub(crate) struct Filter {
     /// Margins included.
-    entries: Frontier,
+    entries: ParetoFront,
     mu: f64,
     small_violation: f64,
     largest_violation: f64,
@@ -87,7 +87,7 @@ pub(crate) struct Filter {
 impl Filter {
     pub fn new() -> Self {
         Self {
-            entries: Frontier::new(),
+            entries: ParetoFront::new(),
             mu: 0.0,
             small_violation: 0.0,
             largest_violation: f64::INFINITY,

@@ -25,13 +25,13 @@ const LEAST_SECANT: f64 = 1e-4;
 /// Merits that differ by this share are level.
 const LEVEL: f64 = 1e-14;
 /// The arc may end with this multiple of the line's mean complementarity.
-const LARGEST_PRODUCTS: f64 = 10.0;
+const LARGEST_COMPLEMENTARITY_GROWTH: f64 = 10.0;
 
 const MOST_DOUBLINGS: usize = 6;
 /// Going past t = 1 overshoots the constraints, so they must hold to this already.
 const NEARLY_FEASIBLE: f64 = 1e-6;
 /// A doubling needs a slope above this share of the merit, of which the step's end keeps this
-/// share, and may use this share of each gap.
+/// share, and may use this share of each bound slack.
 const LEAST_SLOPE: f64 = 1e-12;
 const SLOPE_LEFT: f64 = 0.1;
 const DOUBLING_TAU: f64 = 0.9;
@@ -73,7 +73,7 @@ impl Arc {
 
     /// Bends the line, whose longest step ends at `trial`. If the filter accepts an arc, its end
     /// replaces that trial point.
-    pub fn bend(
+    pub fn search(
         &mut self,
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
@@ -92,14 +92,14 @@ impl Arc {
         self.chord.assign(line.step);
         let error = max_norm(line.dual_residual).max(max_norm(&line.from.c));
         let corrections = (self.corrections).unwrap_or_else(|| affordable_corrections(form, kkt));
-        // Where gradients are dear, the arc follows only the constraints and the products.
-        let is_frugal = kkt.hessian.is_learned();
+        // Where gradients are dear, the arc follows only the constraints and the complementarity.
+        let saves_gradients = kkt.hessian.is_quasi_newton();
 
-        if is_frugal && form.rows.is_empty() && form.bounds.is_empty() {
+        if saves_gradients && form.rows.is_empty() && form.bounds.is_empty() {
             return None;
         }
         for correction in 0..corrections {
-            if !(is_frugal || trial.differentiate(form)) {
+            if !(saves_gradients || trial.differentiate(form)) {
                 break;
             }
             self.set_remainder(form, kkt, line.from, trial, reached.primal);
@@ -123,7 +123,7 @@ impl Arc {
             let is_better = (self.candidate).move_from(form, line.from, lengths, &self.chord)
                 && !(has_rival && loses_to(&self.candidate, trial, line))
                 && filter.accepts(&line.origin, &self.candidate, line.longest.primal)
-                && (is_frugal || self.candidate.differentiate(form));
+                && (saves_gradients || self.candidate.differentiate(form));
             if !is_better {
                 break;
             }
@@ -155,7 +155,8 @@ impl Arc {
             return None;
         }
         let (first, second, n) = (line.step, &self.second, layout.variables.len());
-        let lengths = (line.from.room(&layout.bounds, line.barrier.tau)).on_arc(first, second);
+        let lengths =
+            (line.from.to_boundary(&layout.bounds, line.barrier.tau)).on_arc(first, second);
         let change = if last_change.is_finite() {
             max_distance(&second.w, &self.last_second)
         } else {
@@ -176,7 +177,7 @@ impl Arc {
     fn set_remainder(&self, layout: &Layout, kkt: &mut Kkt, from: &Point, trial: &Point, t: f64) {
         let remainder = &mut kkt.residual;
         remainder.w.fill(0.0);
-        if !kkt.hessian.is_learned() {
+        if !kkt.hessian.is_quasi_newton() {
             // ∇f⁺ − ∇f + (J⁺ − J)ᵀ y⁺ − t H chord
             remainder.w.copy_from_slice(&trial.gradient);
             add_scaled(&mut remainder.w, -1.0, &from.gradient);
@@ -201,7 +202,7 @@ impl Arc {
         }
     }
 
-    /// Doubles the primal part of an accepted full step while the merit keeps falling. A shifted
+    /// Doubles the primal part of an accepted full step while the merit keeps falling. A regularised
     /// Hessian makes the step too short, and a singular one makes convergence linear.
     pub fn extend(
         &mut self,
@@ -209,7 +210,7 @@ impl Arc {
         line: &Line<'_>,
         trial: &mut Point,
         mut taken: Taken,
-        is_frugal: bool,
+        saves_gradients: bool,
     ) -> Taken {
         let (origin, mu) = (&line.origin, line.barrier.mu);
         let is_feasible = origin.violation.max(trial.violation) <= NEARLY_FEASIBLE;
@@ -223,7 +224,7 @@ impl Arc {
             again.w.copy_from_slice(&trial.w);
             add_scaled(&mut again.w, -1.0, &line.from.w);
             // Without a gradient, the merits themselves must tell whether the step was short.
-            let is_steep = if is_frugal {
+            let is_steep = if saves_gradients {
                 trial.merit(mu) - origin.merit
                     <= GAIN_OF_SHORT_STEP * taken.lengths.primal * origin.slope
             } else {
@@ -231,11 +232,15 @@ impl Arc {
                     <= SLOPE_LEFT * origin.slope
             };
             let is_better = is_steep
-                && trial.room(bounds, DOUBLING_TAU).on_line(again).primal == 1.0
+                && trial
+                    .to_boundary(bounds, DOUBLING_TAU)
+                    .on_line(again)
+                    .primal
+                    == 1.0
                 && (self.candidate).move_from(form, trial, Lengths::both(1.0), again)
                 && self.candidate.merit(mu) < trial.merit(mu)
                 && self.candidate.violation <= NEARLY_FEASIBLE
-                && (is_frugal || self.candidate.differentiate(form))
+                && (saves_gradients || self.candidate.differentiate(form))
                 && Safeguard::Doubling.acts();
             if !is_better {
                 break;
@@ -262,12 +267,12 @@ fn negligible_miss(line: &Line<'_>, reached: Lengths, correction: usize, error: 
 /// products, which the filter does not see.
 fn loses_to(candidate: &Point, trial: &Point, line: &Line<'_>) -> bool {
     let mu = line.barrier.mu;
-    let products = (trial.mean_complementarity())
+    let complementarity = (trial.mean_complementarity())
         .max(line.from.mean_complementarity())
         .max(mu);
     let merit = trial.merit(mu);
     (candidate.violation >= trial.violation && candidate.merit(mu) > merit + LEVEL * merit.abs())
-        || candidate.mean_complementarity() > LARGEST_PRODUCTS * products
+        || candidate.mean_complementarity() > LARGEST_COMPLEMENTARITY_GROWTH * complementarity
 }
 
 /// Each correction saves less than the one before, so more are made only while they cost little,

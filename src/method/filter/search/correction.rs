@@ -47,7 +47,7 @@ impl Correction {
             if !kkt.solve(form, line.from, Accuracy::Full, &mut self.step) {
                 break;
             }
-            lengths = (line.from.room(&form.bounds, line.barrier.tau)).on_line(&self.step);
+            lengths = (line.from.to_boundary(&form.bounds, line.barrier.tau)).on_line(&self.step);
             if !trial.move_from(form, line.from, lengths, &self.step) {
                 break;
             }

@@ -29,7 +29,7 @@ impl<'a> Line<'a> {
             dual_residual: &iterate.dual_residual,
             step,
             barrier,
-            longest: from.room(&layout.bounds, barrier.tau).on_line(step),
+            longest: from.to_boundary(&layout.bounds, barrier.tau).on_line(step),
             origin: Origin::of(layout, from, &step.w, barrier.mu),
         };
         (line, &mut iterate.trial)

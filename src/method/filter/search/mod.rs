@@ -11,9 +11,9 @@ mod watchdog;
 pub(super) use acceptance::Filter;
 pub(super) use arc::affordable_corrections;
 
-use super::frontier::at_most;
 use super::iterate::{Barrier, Iterate, Lengths, Point, Step, Taken};
 use super::kkt::Kkt;
+use super::pareto_front::at_most;
 use super::progress::{SLIGHT_VIOLATION, Searches};
 use super::switches::Safeguard;
 use crate::linalg::vector::max_norm;
@@ -25,8 +25,8 @@ use line::Line;
 use soft_restoration::SoftRestoration;
 use watchdog::{Watch, Watchdog};
 
-/// The share of the optimality error that a soft restoration step may leave: while shorter steps could still pass,
-/// and as the last resort (κ_F of section 3.3).
+/// The share of the optimality error that a soft restoration step may leave: while shorter steps
+/// could still pass, and as the last resort (κ_F of section 3.3).
 const EARLY_SHARE: f64 = 0.5;
 const LAST_SHARE: f64 = 0.9999;
 
@@ -115,13 +115,13 @@ impl Search {
         searches: &mut Searches,
     ) -> Option<Taken> {
         let (filter, length) = (&self.filter, line.longest.primal);
-        let bent = (self.follows_arcs).then(|| self.arc.bend(form, kkt, filter, line, trial));
+        let on_arc = (self.follows_arcs).then(|| self.arc.search(form, kkt, filter, line, trial));
         // Where gradients are dear, only the step's very end gets one.
-        let is_frugal = kkt.hessian.is_learned();
-        let taken = match bent.flatten() {
+        let saves_gradients = kkt.hessian.is_quasi_newton();
+        let taken = match on_arc.flatten() {
             Some(taken) => taken,
             None if filter.accepts(&line.origin, trial, length)
-                && (is_frugal || trial.differentiate(form)) =>
+                && (saves_gradients || trial.differentiate(form)) =>
             {
                 straight(line.longest, 1)
             }
@@ -130,7 +130,7 @@ impl Search {
         self.filter.record(&line.origin, trial, length);
         searches.count_accepted(false);
         let taken = if self.follows_arcs {
-            self.arc.extend(form, line, trial, taken, is_frugal)
+            self.arc.extend(form, line, trial, taken, saves_gradients)
         } else {
             taken
         };
@@ -176,7 +176,9 @@ impl Search {
         let full = self
             .soft_restoration
             .attempt(form, line, trial, LAST_SHARE)?;
-        Safeguard::Rescue.acts().then(|| straight(full, trials + 1))
+        Safeguard::SoftRestoration
+            .acts()
+            .then(|| straight(full, trials + 1))
     }
 }
 

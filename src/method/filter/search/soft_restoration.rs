@@ -31,9 +31,10 @@ impl SoftRestoration {
         }
         trial.dual_residual(form, &mut self.dual_residual);
         let error = |point: &Point, dual: &[f64]| {
-            let pairs = point.gaps.iter().zip(&point.z);
-            let products = pairs.map(|(gap, z)| (gap * z - line.barrier.mu).abs());
-            one_norm(dual) + point.violation + products.sum::<f64>()
+            let pairs = point.bound_slacks.iter().zip(&point.z);
+            let complementarity =
+                pairs.map(|(bound_slack, z)| (bound_slack * z - line.barrier.mu).abs());
+            one_norm(dual) + point.violation + complementarity.sum::<f64>()
         };
         let before = error(line.from, line.dual_residual);
         (error(trial, &self.dual_residual) <= share * before).then_some(lengths)

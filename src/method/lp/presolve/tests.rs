@@ -8,9 +8,9 @@ use crate::linalg::Work;
 use crate::linalg::vector::{dot, max_norm};
 use crate::method::lp::interior::{Context, minimize};
 use crate::method::lp::path::Path;
+use crate::method::lp::residual_units::ResidualUnits;
 use crate::method::lp::scaling::Scaling;
 use crate::method::lp::settings::Settings;
-use crate::method::lp::yardstick::Yardstick;
 use crate::method::monitor::Monitor;
 use crate::method::outcome::Stop;
 use crate::method::settings::SettingValue;
@@ -89,7 +89,7 @@ fn check(form: &Form, optimum: f64, rules: Rules, is_careful: bool) -> usize {
     let scaling = Scaling::identity(&reduced.matrix);
     let ending = minimize(
         &reduced,
-        &Yardstick::new(&reduced, &scaling, &scaling),
+        &ResidualUnits::new(&reduced, &scaling, &scaling),
         &Settings::default(),
         &mut context,
         &mut |_| true,

@@ -1,9 +1,9 @@
 //! The sizes that a model's quantities turn out to have, and the scaling that follows them.
 
+mod choice;
 mod damping;
-mod scaling;
 mod sizes;
 
+pub(super) use choice::Scaling;
 pub(super) use damping::keep_damping;
-pub(super) use scaling::Scaling;
 pub(super) use sizes::Sizes;

@@ -140,12 +140,12 @@ impl Scaling {
             .iter()
             .zip(sizes)
             .map(|(g, size)| g.abs() * size);
-        let bends = (layout.hessian.iter().zip(hessian))
+        let curvatures = (layout.hessian.iter().zip(hessian))
             .map(|(&(i, k), value)| value.abs() * sizes[i as usize] * sizes[k as usize]);
         let slope: f64 = slopes.sum();
         // Without a slope there is no objective to scale, and the curvature is the rows'.
         self.objective_size = if slope > 0.0 {
-            point.objective.abs() + slope + bends.sum::<f64>()
+            point.objective.abs() + slope + curvatures.sum::<f64>()
         } else {
             0.0
         };

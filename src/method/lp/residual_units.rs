@@ -14,7 +14,7 @@ use crate::problem::ROUNDING;
 const LARGEST_UNIT: f64 = 100.0;
 
 /// What counts as 1 for each residual of a scaled form.
-pub(super) struct Yardstick<'a> {
+pub(super) struct ResidualUnits<'a> {
     /// From the units as given to those of the form.
     pub scaling: &'a Scaling,
     /// From the units as given to natural ones.
@@ -40,7 +40,7 @@ impl Size {
     }
 }
 
-impl<'a> Yardstick<'a> {
+impl<'a> ResidualUnits<'a> {
     pub fn new(form: &Form, scaling: &'a Scaling, natural: &'a Scaling) -> Self {
         let unscaled = |values: &[f64], factors: &[f64]| {
             (values.iter().zip(factors))

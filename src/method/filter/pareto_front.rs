@@ -2,7 +2,7 @@
 
 /// A comparison forgives this many roundings, as in Wächter and Biegler's section 3.10.
 const ROUNDINGS: f64 = 10.0;
-/// Room for as many pairs as nearly any run needs, so that no iteration allocates.
+/// Capacity for as many pairs as nearly any run needs, so that no iteration allocates.
 const USUAL_PAIRS: usize = 64;
 
 /// left ≤ right, up to the rounding error of a number of this size.
@@ -11,9 +11,9 @@ pub(super) fn at_most(left: f64, right: f64, size: f64) -> bool {
 }
 
 /// Pairs of (violation, merit) of which none dominates another.
-pub(super) struct Frontier(Vec<(f64, f64)>);
+pub(super) struct ParetoFront(Vec<(f64, f64)>);
 
-impl Frontier {
+impl ParetoFront {
     pub fn new() -> Self {
         Self(Vec::with_capacity(USUAL_PAIRS))
     }
