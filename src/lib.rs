@@ -18,6 +18,7 @@
 // Some of the crate serves the command line alone.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod answer;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;

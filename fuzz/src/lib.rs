@@ -3,19 +3,15 @@
 use std::io::Write;
 use std::path::Path;
 
-use arcnlp::{Backend, LoadOptions, Model, Problem};
+use arcnlp::{Answer, Backend, LoadOptions, Model, Options, Problem};
+use tempfile::NamedTempFile;
 
 /// Larger problems are only loaded, so that the fuzzer spends its time on new inputs.
 const MOST_EVALUATED: usize = 1000;
 
 /// Loads `bytes` as a file with this ending. An error is a correct answer, and a panic is not.
 pub fn load_and_evaluate(bytes: &[u8], ending: &str) {
-    let mut builder = tempfile::Builder::new();
-    builder.suffix(ending);
-    let memory = Path::new("/dev/shm");
-    let file = builder.tempfile_in(memory).or_else(|_| builder.tempfile());
-    let mut file = file.expect("a temporary file");
-    file.write_all(bytes).expect("room for the input");
+    let file = saved(bytes, ending);
     let mut options = LoadOptions::default();
     options.backend = Backend::Native;
     match arcnlp::load(file.path(), &options) {
@@ -23,6 +19,28 @@ pub fn load_and_evaluate(bytes: &[u8], ending: &str) {
         Ok(mut model) => evaluate(&mut model),
         Err(error) => assert!(!error.to_string().is_empty()),
     }
+}
+
+/// Reads `bytes` as an answer to a small model with a complementarity constraint, and judges it.
+pub fn read_and_verify(bytes: &[u8]) {
+    let model = saved(include_bytes!("../answered.nl"), ".nl");
+    let mut model = arcnlp::load(model.path(), &LoadOptions::default()).expect("a valid model");
+    let answer = Answer::read(saved(bytes, ".sol").path(), &mut model);
+    if let Err(error) =
+        answer.and_then(|answer| arcnlp::verify(&mut model, &answer, &Options::default()))
+    {
+        assert!(!error.to_string().is_empty());
+    }
+}
+
+fn saved(bytes: &[u8], ending: &str) -> NamedTempFile {
+    let mut builder = tempfile::Builder::new();
+    builder.suffix(ending);
+    let memory = Path::new("/dev/shm");
+    let file = builder.tempfile_in(memory).or_else(|_| builder.tempfile());
+    let mut file = file.expect("a temporary file");
+    file.write_all(bytes).expect("room for the input");
+    file
 }
 
 fn evaluate(model: &mut Model) {

@@ -18,6 +18,7 @@ mod progress;
 mod reproduce;
 mod solve;
 mod stand_in;
+mod verify;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -31,6 +32,7 @@ Examples:
   arcnlp HS100                                    solve a built-in problem
   arcnlp model.SIF -p N=1000 --json               solve a file, at a size of your choice
   arcnlp model -AMPL tol=1e-6                     solve model.nl into model.sol, as Pyomo does
+  arcnlp verify model.nl model.sol                judge the answer of any solver
   arcnlp batch \"$MASTSIF\" --method auto,ipopt --time-limit 10 --out results.csv
   arcnlp profile results.csv --metric seconds --out profile.svg
 
@@ -50,6 +52,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Arguments),
+    Verify(verify::Arguments),
     Info(info::Arguments),
     Eval(eval::Arguments),
     Check(check::Arguments),
@@ -122,6 +125,7 @@ fn run(command: Command, output: &mut Output) -> anyhow::Result<Exit> {
     match command {
         Command::Solve(arguments) => solve::run(&arguments, output),
         Command::Ampl(words) => ampl::run(&words, output),
+        Command::Verify(arguments) => verify::run(&arguments, output),
         Command::Info(arguments) => info::run(&arguments, output),
         Command::Eval(arguments) => eval::run(&arguments, output),
         Command::Check(arguments) => check::run(&arguments, output),

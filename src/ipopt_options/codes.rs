@@ -48,6 +48,30 @@ impl Codes {
     }
 }
 
+pub(crate) const STATUSES: [Status; 9] = [
+    Status::Optimal,
+    Status::Acceptable,
+    Status::Infeasible,
+    Status::Unbounded,
+    Status::IterationLimit,
+    Status::TimeLimit,
+    Status::Interrupted,
+    Status::NumericalFailure,
+    Status::EvaluationError,
+];
+
+/// What any solver's `solve_result_num` claims: our own meaning if it has one, else that of its hundreds.
+pub(crate) fn status_of_result_code(code: i64) -> Option<Status> {
+    let own = |code| (STATUSES.into_iter()).find(|&status| Codes::of(status).result_code == code);
+    match code {
+        // AMPL's "solved?".
+        100..200 => Some(Status::Acceptable),
+        0..600 => own(code).or(own(code / 100 * 100)),
+        600..1000 => Some(Status::NumericalFailure),
+        _ => None,
+    }
+}
+
 impl IpoptOptions {
     /// The code that Ipopt returns when a solve under these options ends with this status.
     pub fn return_code(&self, status: Status) -> i32 {

@@ -10,7 +10,7 @@ mod view;
 
 use std::collections::BTreeMap;
 
-pub(crate) use codes::Codes;
+pub(crate) use codes::{Codes, STATUSES, status_of_result_code};
 pub use table::IpoptType;
 use table::{Effect, Entry};
 pub(crate) use table::{listing, number};

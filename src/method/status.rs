@@ -42,6 +42,11 @@ impl Status {
         }
     }
 
+    /// Whether it says something of the problem, which an answer can prove.
+    pub(crate) fn is_claim(self) -> bool {
+        self.is_converged() || matches!(self, Self::Infeasible | Self::Unbounded)
+    }
+
     pub(crate) fn is_converged(self) -> bool {
         matches!(self, Self::Optimal | Self::Acceptable)
     }

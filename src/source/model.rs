@@ -39,13 +39,36 @@ impl Model {
     }
 
     /// Gives multipliers at `x` in the terms of the file, which lacks the rows that stand for its
-    /// complementarity constraints.
-    pub(crate) fn fold_multipliers(&mut self, x: &[f64], y: &mut Vec<f64>, z: &mut [f64]) {
-        if self.handover.products.len() > 0 {
-            let mut values = vec![0.0; y.len()];
-            self.problem.constraints(x, &mut values);
-            self.handover.products.fold(x, &values, y, z);
+    /// complementarity constraints. Returns the multipliers of those rows.
+    pub(crate) fn fold_multipliers(
+        &mut self,
+        x: &[f64],
+        y: &mut Vec<f64>,
+        z: &mut [f64],
+    ) -> Vec<f64> {
+        if self.handover.products.len() == 0 {
+            return Vec::new();
         }
+        let values = self.constraint_values(x);
+        self.handover.products.fold(x, &values, y, z)
+    }
+
+    /// The reverse of [`fold_multipliers`](Self::fold_multipliers), given what that returned.
+    pub(crate) fn unfold_multipliers(
+        &mut self,
+        x: &[f64],
+        weights: &[f64],
+        y: &mut Vec<f64>,
+        z: &mut [f64],
+    ) {
+        let values = self.constraint_values(x);
+        self.handover.products.unfold(x, &values, weights, y, z);
+    }
+
+    fn constraint_values(&mut self, x: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; self.constraint_count()];
+        self.constraints(x, &mut values);
+        values
     }
 
     /// The y and z that an .nl file gives for a [warm start](crate::Options::warm_start_from), if

@@ -28,6 +28,18 @@ pub fn text(n: usize, defined: &[String], constraints: &[String], objective: &st
     text + &format!("O0 0\n{}\nr\n{rows}b\n{columns}", lines(objective))
 }
 
+/// With these bounds on the rows and the variables, in the letters of an .nl file.
+pub fn bounded(rows: &[(&str, &str)], variables: &[&str], objective: &str) -> String {
+    let bodies: Vec<_> = rows.iter().map(|row| row.0.to_owned()).collect();
+    let free = text(variables.len(), &[], &bodies, objective);
+    let row_bounds: String = rows.iter().map(|row| format!("{}\n", row.1)).collect();
+    format!(
+        "{}\nr\n{row_bounds}b\n{}\n",
+        free.split_once("\nr\n").unwrap().0,
+        variables.join("\n")
+    )
+}
+
 /// The sum of the variables with these numbers.
 pub fn sum(variables: impl ExactSizeIterator<Item = usize>) -> String {
     let opening = format!("o54 {}", variables.len());

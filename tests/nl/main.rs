@@ -16,3 +16,4 @@ mod protocol;
 mod rounding;
 #[cfg(unix)]
 mod stand_in;
+mod verify;

@@ -151,11 +151,12 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     log.finish()?;
     let hints = solution.hints(&mut model);
     let hint_lines: Vec<_> = hints.iter().map(Hint::to_string).collect();
-    model.fold_multipliers(&solution.x, &mut solution.y, &mut solution.z);
+    let product_multipliers = model.fold_multipliers(&solution.x, &mut solution.y, &mut solution.z);
     let file = SolFile {
         name,
         model: &model,
         solution: &solution,
+        product_multipliers: &product_multipliers,
         is_maximization: ipopt.maximizes(&model),
         has_suffixes: model.handover().wants_suffixes
             || (name == Name::Own && call.has_protocol_flag),

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Name;
+use crate::answer::suffix_names as names;
 use crate::ipopt_options::Codes;
 use crate::problem::Problem;
 use crate::solve::Solution;
@@ -13,6 +14,8 @@ pub(super) struct SolFile<'a> {
     pub name: Name,
     pub model: &'a Model,
     pub solution: &'a Solution,
+    /// Of the rows that stand for complementarity constraints, which `solution.y` has lost.
+    pub product_multipliers: &'a [f64],
     /// The sense in which the problem was solved, which an option may reverse.
     pub is_maximization: bool,
     /// Whether the result code and the suffixes follow the values. CasADi asks for neither, and
@@ -85,33 +88,46 @@ impl fmt::Display for SolFile<'_> {
             let bounded = (0..n).filter(|&i| bounds[i].is_finite());
             bounded.map(|i| (i, share(solution.z[i]))).collect()
         };
-        let lower = ("ipopt_zL_out", side(&lower, 1.0));
-        let upper = ("ipopt_zU_out", side(&upper, -1.0));
+        let (lower, upper) = (side(&lower, 1.0), side(&upper, -1.0));
         if self.name == Name::Ipopt {
-            // Its callers expect both, in this order, even if they are empty.
-            return [upper, lower]
-                .iter()
-                .try_for_each(|suffix| write_suffix(out, suffix));
+            // Its callers expect both, in this order, even if they are empty, and nothing after them.
+            write_suffix(out, OF_VARIABLES, names::UPPER, &upper)?;
+            return write_suffix(out, OF_VARIABLES, names::LOWER, &lower);
         }
-        let all = (
-            "arcnlp_z_out",
-            solution.z.iter().copied().enumerate().collect(),
-        );
-        let suffixes = [lower, upper, all];
-        let mut filled = suffixes.iter().filter(|(_, values)| !values.is_empty());
-        filled.try_for_each(|suffix| write_suffix(out, suffix))
+        let numbered = |values: &[f64]| values.iter().copied().enumerate().collect();
+        let ray = solution.ray.as_deref().unwrap_or_default();
+        let certificate = solution.certificate.as_deref().unwrap_or_default();
+        let (of_rows, of_products) = certificate.split_at(certificate.len().min(m));
+        let mut suffixes = vec![
+            (OF_VARIABLES, names::LOWER, lower),
+            (OF_VARIABLES, names::UPPER, upper),
+            (OF_VARIABLES, names::Z, numbered(&solution.z)),
+            (OF_VARIABLES, names::RAY, numbered(ray)),
+            (OF_CONSTRAINTS, names::CERTIFICATE, numbered(of_rows)),
+        ];
+        for (names, values) in [
+            (names::PRODUCT_Y, self.product_multipliers),
+            (names::PRODUCT_CERTIFICATE, of_products),
+        ] {
+            let both = names.into_iter().zip(handover.products.scatter(values));
+            suffixes.extend(both.map(|(name, values)| (OF_CONSTRAINTS, name, values)));
+        }
+        let mut filled = suffixes.iter().filter(|suffix| !suffix.2.is_empty());
+        filled.try_for_each(|(kind, name, values)| write_suffix(out, *kind, name, values))
     }
 }
 
+/// The kinds of suffix with real values.
+const OF_VARIABLES: u32 = 4;
+const OF_CONSTRAINTS: u32 = 5;
+
 fn write_suffix(
     out: &mut fmt::Formatter<'_>,
-    (name, values): &(&str, Vec<(usize, f64)>),
+    kind: u32,
+    name: &str,
+    values: &[(usize, f64)],
 ) -> fmt::Result {
-    const REAL_VALUES_OF_VARIABLES: u32 = 4;
     let (count, length) = (values.len(), name.len() + 1);
-    writeln!(
-        out,
-        "suffix {REAL_VALUES_OF_VARIABLES} {count} {length} 0 0\n{name}"
-    )?;
+    writeln!(out, "suffix {kind} {count} {length} 0 0\n{name}")?;
     (values.iter()).try_for_each(|(index, value)| writeln!(out, "{index} {value:e}"))
 }

@@ -74,12 +74,44 @@ impl Products {
     }
 
     /// Moves the products' multipliers into those of the file's rows and bounds. The gradient of a
-    /// product is (x − b) ∇c + c e, so ∇f + Jᵀy − z keeps its value.
-    pub fn fold(&self, x: &[f64], c: &[f64], y: &mut Vec<f64>, z: &mut [f64]) {
+    /// product is (x − b) ∇c + c e, so ∇f + Jᵀy − z keeps its value. Returns those that it moved.
+    pub fn fold(&self, x: &[f64], c: &[f64], y: &mut Vec<f64>, z: &mut [f64]) -> Vec<f64> {
         let weights = y.split_off(y.len() - self.len());
-        for (product, weight) in self.0.iter().zip(weights) {
+        for (product, weight) in self.0.iter().zip(&weights) {
             y[product.row] += weight * (x[product.variable] - product.bound);
             z[product.variable] -= weight * c[product.row];
         }
+        weights
+    }
+
+    /// The reverse of [`fold`](Self::fold), given the products' multipliers.
+    pub fn unfold(&self, x: &[f64], c: &[f64], weights: &[f64], y: &mut Vec<f64>, z: &mut [f64]) {
+        for (product, weight) in self.0.iter().zip(weights) {
+            y[product.row] -= weight * (x[product.variable] - product.bound);
+            z[product.variable] += weight * c[product.row];
+        }
+        y.extend(weights);
+    }
+
+    /// The row of each product, and whether it is that row's first (0) or second (1).
+    fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        let rows = self.0.chunk_by(|a, b| a.row == b.row);
+        rows.flat_map(|same| same.iter().map(|product| product.row).zip(0..))
+    }
+
+    /// A value of each product as two suffixes of the file's rows.
+    pub fn scatter(&self, values: &[f64]) -> [Vec<(usize, f64)>; 2] {
+        let mut suffixes = [Vec::new(), Vec::new()];
+        for ((row, place), &value) in self.places().zip(values) {
+            suffixes[place].push((row, value));
+        }
+        suffixes
+    }
+
+    /// The reverse of [`scatter`](Self::scatter), from a value for each row. An absent suffix is 0.
+    pub fn gather(&self, suffixes: [Option<&[f64]>; 2]) -> Vec<f64> {
+        let value =
+            |(row, place): (usize, usize)| suffixes[place].map_or(0.0, |values| values[row]);
+        self.places().map(value).collect()
     }
 }

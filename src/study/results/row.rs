@@ -148,8 +148,10 @@ row! {
     /// Of the problem's file.
     checksum: String,
     version: String,
-    /// Last and never empty, so that a row which was cut short shows.
+    /// Never empty, so that a row which was cut short shows.
     format: Option<usize>,
+    /// Whether the judge confirms the status. Empty if that claims nothing, or was not judged.
+    verified: Option<usize>,
 }
 
 impl Row {

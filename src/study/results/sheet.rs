@@ -45,7 +45,7 @@ impl Sheet {
             .iter()
             .rposition(|name| !name.is_empty())
             .map_or(0, |last| last + 1);
-        let ends_with_format = places[width - 1] == Row::COLUMNS.len() - 1;
+        let ends_with_format = sheet.header[places[width - 1]] == "format";
         while let Some((line, cells)) = lines.next() {
             let line = header_line + line;
             if cells.iter().all(String::is_empty) || cells == names {

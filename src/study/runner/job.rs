@@ -74,7 +74,9 @@ impl SizeRange {
 pub(super) enum Report {
     /// The problem is loaded, and this much is known should the worker die.
     Solving(Vec<String>),
+    /// The row is complete but for the judge's word, which may follow.
     Finished(Vec<String>, Details),
+    Verified(bool),
     OtherSize,
     OutOfMemory(f64),
 }

@@ -92,6 +92,10 @@ fn follow(reports: &Receiver<Report>, job: &Job, row: &mut Row) -> Ending {
                     details,
                     ..finished
                 };
+                // Whatever befalls the judge, the solve keeps its row.
+                if let Ok(Report::Verified(holds)) = reports.recv_timeout(job.limits.hard_solve()) {
+                    row.verified = Some(holds.into());
+                }
                 return Ending::Finished;
             }
             Ok(Report::OtherSize) => return Ending::OtherSize,
@@ -112,7 +116,7 @@ fn follow(reports: &Receiver<Report>, job: &Job, row: &mut Row) -> Ending {
                 row.message = format!("killed {stage}, after {} s", limit.as_secs_f64());
                 return Ending::Finished;
             }
-            Err(RecvTimeoutError::Disconnected) => return Ending::Died,
+            Ok(Report::Verified(_)) | Err(RecvTimeoutError::Disconnected) => return Ending::Died,
         }
     }
 }

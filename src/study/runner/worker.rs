@@ -11,8 +11,8 @@ use super::process;
 use crate::error::{Error, Result};
 use crate::method::{Iteration, WarmUp};
 use crate::problem::Problem;
-use crate::solve::{Method, Options, solve, solve_observed};
-use crate::source;
+use crate::solve::{Answer, Method, Options, Solution, solve, solve_observed, verify};
+use crate::source::{self, Model};
 use crate::study::results::Row;
 
 const MEMORY_INTERVAL: Duration = Duration::from_millis(20);
@@ -44,9 +44,9 @@ pub(crate) fn serve(output: impl Write + Send + 'static) -> io::Result<()> {
     watch_memory(job.limits.megabytes as f64, reporter.clone());
 
     let mut row = job.row();
-    match run(&job, &mut row, &reporter) {
-        Ok(true) => {}
-        Ok(false) => {
+    let solved = match run(&job, &mut row, &reporter) {
+        Ok(Some(solved)) => Some(solved),
+        Ok(None) => {
             reporter.send(&Report::OtherSize);
             return Ok(());
         }
@@ -59,23 +59,38 @@ pub(crate) fn serve(output: impl Write + Send + 'static) -> io::Result<()> {
             }
             .to_owned();
             row.message = error.to_string();
+            None
         }
-    }
+    };
     row.peak_megabytes = process::peak_megabytes();
     reporter.send(&match row.peak_megabytes {
         Some(peak) if peak > job.limits.megabytes as f64 => Report::OutOfMemory(peak),
         _ => Report::Finished(row.cells(), row.details),
     });
+    if let Some(holds) = solved.and_then(|(model, solution)| judge(&job, model, &solution)) {
+        reporter.send(&Report::Verified(holds));
+    }
     Ok(())
 }
 
-/// Fills in the row, or says that the problem's size is not wanted.
-fn run(job: &Job, row: &mut Row, reporter: &Reporter) -> Result<bool> {
+/// By one test for every method and peer, whatever its settings. `None` if the status claims nothing.
+fn judge(job: &Job, mut model: Model, solution: &Solution) -> Option<bool> {
+    let options = Options {
+        tolerance: job.options().ok()?.tolerance,
+        ..Options::default()
+    };
+    let holds =
+        || verify(&mut model, &Answer::from(solution), &options).is_ok_and(|found| found.holds);
+    solution.status.is_claim().then(holds)
+}
+
+/// Fills in the row. `None` if the problem's size is not wanted.
+fn run(job: &Job, row: &mut Row, reporter: &Reporter) -> Result<Option<(Model, Solution)>> {
     let (options, started) = (job.options()?, Instant::now());
     let mut model = source::open(&job.source()?, &job.load_options()?)?;
     let (n, m) = (model.variable_count(), model.constraint_count());
     if !job.sizes.contains(n, m) {
-        return Ok(false);
+        return Ok(None);
     }
     (row.n, row.m) = (Some(n), Some(m));
     row.load_seconds = Some(started.elapsed().as_secs_f64());
@@ -96,7 +111,7 @@ fn run(job: &Job, row: &mut Row, reporter: &Reporter) -> Result<bool> {
         ControlFlow::Continue(())
     })?;
     row.record(&solution);
-    Ok(true)
+    Ok(Some((model, solution)))
 }
 
 /// Fetching a method's code takes longer than a small solve. Ipopt is spared that by its own first
