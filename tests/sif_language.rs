@@ -271,7 +271,10 @@ fn files_past_a_limit_are_refused() {
          GROUPS; DO I 1 _ N; XN F X(I) 1; ND\nGROUP TYPE; GV S R\nGROUP USES; T F S",
     );
     let square = "GROUPS T\nINDIVIDUALS; T S; F _ _ R*R\nENDATA";
-    assert_refused(&(dense + square), "entries in the Hessian");
+    // It loads, since a solve lifts the long group.
+    let model = load_with((dense + square).as_bytes(), &[]).unwrap();
+    let refusal = model.plan_derivatives(true).unwrap_err().to_string();
+    assert!(refusal.contains("entries in the Hessian"), "{refusal}");
 }
 
 #[test]

@@ -165,7 +165,11 @@ fn a_moved_start_a_kink_and_a_runaway_are_reported() {
         ("distance_to_point.nl", "kink"),
         ("growth_like_a_log.nl", "ran off"),
     ] {
-        let solution = by_arc(&mut case(file));
+        let solution = solve(
+            &mut case(file),
+            Options::default().set("reformulate", false),
+        )
+        .unwrap();
         assert!(solution.message.unwrap().contains(words), "{file}");
     }
 }

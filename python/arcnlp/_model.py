@@ -45,6 +45,11 @@ class Triplets:
         return np.concatenate([self.values, self.values[mirrored]]), (rows, columns)
 
 
+def freeze(*arrays: NDArray[Any]) -> None:
+    for array in arrays:
+        array.flags.writeable = False
+
+
 class Model:
     """Minimise f(x) subject to cl <= c(x) <= cu and xl <= x <= xu, as `load` has read it.
 
@@ -67,29 +72,44 @@ class Model:
     xu: Vector
     cl: Vector
     cu: Vector
-    is_linear: NDArray[np.bool_]
-    """For each constraint, whether it is known to be linear."""
-    jacobian_pattern: Positions
-    """The rows and the columns of the Jacobian's entries."""
-    hessian_pattern: Positions
-    """The same for the lower triangle of the Hessian of the Lagrangian."""
 
     def __init__(self, file: _core.Model, load_seconds: float) -> None:
         self._file, self._load_seconds, self._solver = file, load_seconds, _core.Solver()
-        data = file.data()
-        vars(self).update(data, is_linear=np.array(data["is_linear"], dtype=bool))
+        vars(self).update(file.data())
         self.n, self.m = len(self.x0), len(self.cl)
-        vectors = self.x0, self.xl, self.xu, self.cl, self.cu, self.is_linear
-        for array in (*vectors, *self.jacobian_pattern, *self.hessian_pattern):
-            array.flags.writeable = False
+        freeze(self.x0, self.xl, self.xu, self.cl, self.cu)
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in vars(self):
+        if name in vars(self) or hasattr(type(self), name):
             raise AttributeError(f"{name} is the file's, and a solve would not see a new value")
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"<arcnlp.Model {self.name}: n = {self.n}, m = {self.m}, {self.backend} back end>"
+
+    @cached_property
+    def is_linear(self) -> NDArray[np.bool_]:
+        """For each constraint, whether it is known to be linear."""
+        flags = np.array(self._file.is_linear(), dtype=bool)
+        freeze(flags)
+        return flags
+
+    @cached_property
+    def jacobian_pattern(self) -> Positions:
+        """The rows and the columns of the Jacobian's entries.
+
+        Like the derivatives, it raises ValueError if the model as written is too dense for it.
+        """
+        pattern = self._file.jacobian_pattern()
+        freeze(*pattern)
+        return pattern
+
+    @cached_property
+    def hessian_pattern(self) -> Positions:
+        """The same for the lower triangle of the Hessian of the Lagrangian."""
+        pattern = self._file.hessian_pattern()
+        freeze(*pattern)
+        return pattern
 
     @cached_property
     def variable_names(self) -> list[str | None]:

@@ -1,9 +1,10 @@
 //! A problem from a file.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use arcnlp::{LoadOptions, Problem};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -13,13 +14,21 @@ use crate::errors::{convert, exclusive};
 #[pyclass(frozen, module = "arcnlp._core")]
 pub struct Model {
     model: Mutex<arcnlp::Model>,
-    jacobian_count: usize,
-    hessian_count: usize,
+    /// Counted on first use, since a model that a solve reformulates may be too dense for that.
+    jacobian_count: OnceLock<usize>,
+    hessian_count: OnceLock<usize>,
 }
 
 impl Model {
     pub fn lock(&self) -> PyResult<MutexGuard<'_, arcnlp::Model>> {
         exclusive(&self.model, "model")
+    }
+
+    /// An error if its derivatives as written are too dense.
+    fn planned(&self, with_hessian: bool) -> PyResult<MutexGuard<'_, arcnlp::Model>> {
+        let model = self.lock()?;
+        model.plan_derivatives(with_hessian).map_err(convert)?;
+        Ok(model)
     }
 
     /// The `count` values that `evaluate` writes for this x.
@@ -71,8 +80,8 @@ impl Model {
             .detach(|| arcnlp::load(problem, &options))
             .map_err(convert)?;
         Ok(Self {
-            jacobian_count: model.jacobian_pattern().len(),
-            hessian_count: model.hessian_pattern().len(),
+            jacobian_count: OnceLock::new(),
+            hessian_count: OnceLock::new(),
             model: Mutex::new(model),
         })
     }
@@ -88,25 +97,27 @@ impl Model {
         for (name, values) in [("x0", x0), ("xl", xl), ("xu", xu), ("cl", cl), ("cu", cu)] {
             data.set_item(name, arrays::new(py, &values)?)?;
         }
-        let mut hessian = model.hessian_pattern();
-        hessian
-            .iter_mut()
-            .for_each(|(i, j)| (*i, *j) = (*i.max(j), *i.min(j)));
-        data.set_item(
-            "jacobian_pattern",
-            arrays::new_pattern(py, &model.jacobian_pattern())?,
-        )?;
-        data.set_item("hessian_pattern", arrays::new_pattern(py, &hessian)?)?;
-        data.set_item(
-            "is_linear",
-            (0..m)
-                .map(|j| model.constraint_is_linear(j))
-                .collect::<Vec<_>>(),
-        )?;
         data.set_item("name", model.name())?;
         data.set_item("backend", model.backend().name())?;
         data.set_item("is_maximization", model.is_maximization())?;
         Ok(data)
+    }
+
+    fn jacobian_pattern<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        arrays::new_pattern(py, &self.planned(false)?.jacobian_pattern())?.into_bound_py_any(py)
+    }
+
+    fn hessian_pattern<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let mut pattern = self.planned(true)?.hessian_pattern();
+        (pattern.iter_mut()).for_each(|(i, j)| (*i, *j) = (*i.max(j), *i.min(j)));
+        arrays::new_pattern(py, &pattern)?.into_bound_py_any(py)
+    }
+
+    fn is_linear(&self) -> PyResult<Vec<bool>> {
+        let model = self.planned(false)?;
+        Ok((0..model.constraint_count())
+            .map(|j| model.constraint_is_linear(j))
+            .collect())
     }
 
     fn variable_names(&self) -> PyResult<Vec<Option<String>>> {
@@ -139,6 +150,7 @@ impl Model {
     }
 
     fn gradient<'py>(&self, x: &Array<'py>) -> PyResult<Array<'py>> {
+        drop(self.planned(false)?);
         self.values(x, Problem::variable_count, Problem::gradient)
     }
 
@@ -147,7 +159,16 @@ impl Model {
     }
 
     fn jacobian<'py>(&self, x: &Array<'py>) -> PyResult<Array<'py>> {
-        self.values(x, |_| self.jacobian_count, Problem::jacobian)
+        drop(self.planned(false)?);
+        self.values(
+            x,
+            |model| {
+                *self
+                    .jacobian_count
+                    .get_or_init(|| model.jacobian_pattern().len())
+            },
+            Problem::jacobian,
+        )
     }
 
     fn hessian<'py>(
@@ -156,11 +177,15 @@ impl Model {
         y: &Array<'py>,
         objective_weight: f64,
     ) -> PyResult<Array<'py>> {
-        let m = self.lock()?.constraint_count();
+        let m = self.planned(true)?.constraint_count();
         let y = arrays::read(y, m, "y")?;
         self.values(
             x,
-            |_| self.hessian_count,
+            |model| {
+                *self
+                    .hessian_count
+                    .get_or_init(|| model.hessian_pattern().len())
+            },
             |model, x, values| model.hessian(x, objective_weight, &y, values),
         )
     }

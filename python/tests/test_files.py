@@ -101,3 +101,17 @@ def test_the_program_runs_a_batch(tmp_path):
     subprocess.run([PROGRAM, "batch", "HS7", "HS71", "--out", tmp_path / "r.csv"], check=True)
     with (tmp_path / "r.csv").open() as file:
         assert [row["status"] for row in csv.DictReader(file)] == ["optimal"] * 2
+
+
+def test_a_model_that_is_too_dense_as_written_is_solved_but_gives_no_hessian(tmp_path):
+    # Minimise the sum of squares plus (x0 + x1 + ... - 1)^2. Each variable is then 1 / (n + 1).
+    n = 12_000
+    header = f"g3 1 1 0\n{n} 0 1 0 0\n0 1\n0 0\n0 {n} 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n"
+    squares, terms = ("".join(f"{head}v{i}\n" for i in range(n)) for head in ["o77\n", ""])
+    objective = f"O0 0\no54\n{n + 1}\n{squares}o77\no54\n{n + 1}\n{terms}n-1\n"
+    (tmp_path / "sum.nl").write_text(header + objective + "b\n" + "3\n" * n)
+    model = arcnlp.load(tmp_path / "sum.nl")
+    near(arcnlp.solve(model).x * (n + 1), np.ones(n))
+    near(model.gradient(model.x0), np.full(n, -2.0))
+    with pytest.raises(ValueError, match="depends on 12000 variables"):
+        model.hessian(model.x0)

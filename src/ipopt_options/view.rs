@@ -120,7 +120,7 @@ impl Problem for View<'_> {
     forward! { inner:
         variable_count, constraint_count, start, jacobian_pattern, hessian_pattern, objective,
         constraints, objective_is_quadratic, variable_name, constraint_name, evaluation_failure,
-        derivative_errors,
+        derivative_errors, expressions,
     }
 
     fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {

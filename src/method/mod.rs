@@ -20,5 +20,6 @@ mod warm_up;
 
 pub(crate) use ipopt::describe_ipopt;
 pub use observer::{Iteration, Observer, StepKind};
+pub(crate) use start::push_inside;
 pub use status::Status;
 pub(crate) use warm_up::WarmUp;

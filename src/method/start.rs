@@ -5,7 +5,7 @@ use crate::problem::{Problem, Structure, describe_constraint, describe_variable}
 
 /// Moves a value at least `push` · max(1, |bound|) inside each bound, but at most `push` times the
 /// width of the box.
-pub(super) fn push_inside(value: f64, lower: f64, upper: f64, push: f64) -> f64 {
+pub(crate) fn push_inside(value: f64, lower: f64, upper: f64, push: f64) -> f64 {
     let margin = |bound: f64| {
         if bound.is_finite() {
             push * bound.abs().max(1.0).min(upper - lower)

@@ -7,6 +7,10 @@
 /// neither forwards nor writes is an error, and does not fall back on the trait's default.
 macro_rules! forward {
     ($($field:ident).+: all) => {
+        $crate::problem::forward!($($field).+: all_but_expressions);
+        $crate::problem::forward!($($field).+: expressions);
+    };
+    ($($field:ident).+: all_but_expressions) => {
         $crate::problem::forward! { $($field).+:
             variable_count, constraint_count, variable_bounds, constraint_bounds, start,
             jacobian_pattern, hessian_pattern, objective, gradient, constraints, jacobian, hessian,
@@ -108,6 +112,10 @@ macro_rules! forward {
     };
     (@signature $f:tt constraint_name) => {
         $crate::problem::forward!(@read $f constraint_name(index: usize) -> Option<String>);
+    };
+    (@signature $f:tt expressions) => {
+        $crate::problem::forward!(@read $f
+            expressions() -> Option<&dyn $crate::problem::Expressions>);
     };
     (@signature $f:tt evaluation_failure) => {
         $crate::problem::forward!(@read $f evaluation_failure() -> Option<String>);

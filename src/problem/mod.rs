@@ -1,6 +1,7 @@
 //! The [`Problem`] trait, and views of a problem.
 
 pub(crate) mod derivatives;
+mod expressions;
 mod factors;
 mod forward;
 mod layout;
@@ -9,6 +10,7 @@ mod residuals;
 mod standard;
 mod structure;
 
+pub(crate) use expressions::{Definition, Expressions, Extension, Frame, NearestKink};
 pub(crate) use factors::Factors;
 pub(crate) use forward::forward;
 pub(crate) use layout::{Bound, Layout};
@@ -145,6 +147,12 @@ pub trait Problem {
 
     /// Why a function was undefined at the latest point, if the problem knows. For messages.
     fn evaluation_failure(&self) -> Option<String> {
+        None
+    }
+
+    /// The formulas of a file, if a solve may have to rewrite them.
+    #[doc(hidden)]
+    fn expressions(&self) -> Option<&dyn Expressions> {
         None
     }
 }

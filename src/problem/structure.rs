@@ -24,6 +24,9 @@ pub(crate) struct Structure {
 
 impl Structure {
     pub fn of(problem: &dyn Problem) -> Result<Self> {
+        if let Some(expressions) = problem.expressions() {
+            expressions.plan_derivatives(true)?;
+        }
         let mut structure = Self::default();
         structure.update(problem)?;
         structure.set_hessian(problem.hessian_pattern())?;
@@ -33,6 +36,9 @@ impl Structure {
     /// Reads all but the Hessian's pattern into the same buffers. True if the sizes or the
     /// Jacobian's pattern differ from before.
     pub fn update(&mut self, problem: &dyn Problem) -> Result<bool> {
+        if let Some(expressions) = problem.expressions() {
+            expressions.plan_derivatives(false)?;
+        }
         let (n, m) = (problem.variable_count(), problem.constraint_count());
         let variables = |lower: &mut _, upper: &mut _| problem.variable_bounds(lower, upper);
         read_bounds(n, &mut self.x_lower, &mut self.x_upper, variables);
@@ -144,7 +150,7 @@ impl Structure {
     }
 }
 
-fn read_bounds(
+pub(super) fn read_bounds(
     count: usize,
     lower: &mut Vec<f64>,
     upper: &mut Vec<f64>,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::approximation;
+use super::reformulation::setting as reformulate;
 use crate::error::{Error, Result};
 use crate::method::entry::Entry;
 use crate::method::published::{arc_search, csipm, sqcqp};
@@ -119,11 +120,18 @@ impl Method {
         if self != Self::Auto && approximation::is_setting_of(self) {
             settings.push(approximation::help());
         }
+        if self != Self::Auto && reformulate::is_setting_of(self) {
+            settings.push(reformulate::help());
+        }
         settings
     }
 
     pub(super) fn check_settings(self, pairs: &[(String, String)]) -> Result<()> {
         let mut own = pairs.to_vec();
+        if reformulate::is_setting_of(self) {
+            reformulate::value(pairs)?;
+            own.retain(|(key, _)| key != reformulate::KEY);
+        }
         if approximation::is_setting_of(self) {
             approximation::chosen_mode(pairs)?;
             own.retain(|(key, _)| key != approximation::KEY);

@@ -82,6 +82,7 @@ impl<'a> Metered<'a> {
 #[deny(clippy::missing_trait_methods)]
 impl Problem for Metered<'_> {
     forward! { inner:
+        expressions,
         variable_count, constraint_count, variable_bounds, constraint_bounds, start,
         jacobian_pattern, hessian_pattern, has_hessian, has_hessian_pattern, has_gradient,
         has_jacobian, constraint_is_linear, objective_is_quadratic, objective_scaling,

@@ -7,6 +7,7 @@ mod hints;
 mod kink;
 mod metered;
 mod options;
+mod reformulation;
 mod solution;
 mod solver;
 mod verification;

@@ -59,6 +59,8 @@ pub struct Solution {
     pub split: TimeSplit,
     /// A trial point near the end of the run at which f or c was not finite.
     pub(crate) undefined_at: Option<Vec<f64>>,
+    /// Whether it comes from a problem with extra variables.
+    pub(crate) is_reformulated: bool,
     pub(crate) presolved: Option<(usize, usize)>,
     pub(crate) last_direction: Option<f64>,
 }

@@ -6,7 +6,7 @@ use std::fmt;
 
 use super::metered::{Evaluations, Metered};
 use super::solution::TimeSplit;
-use super::{Method, Observer, Options, Solution, approximation, dispatch};
+use super::{Method, Observer, Options, Solution, approximation, dispatch, reformulation};
 use crate::error::Result;
 use crate::method::entry::Memory;
 use crate::method::monitor::Monitor;
@@ -94,13 +94,29 @@ impl Solver {
         self.run(problem, options, Some(observer))
     }
 
-    fn run<'a>(
+    fn run(
+        &mut self,
+        problem: &mut dyn Problem,
+        options: &Options,
+        observer: Option<&mut dyn Observer>,
+    ) -> Result<Solution> {
+        options.validate()?;
+        reformulation::solve(
+            problem,
+            options,
+            observer,
+            &mut |problem, options, observer| {
+                self.run_as_given(problem, options, observer.map(|observer| observer as _))
+            },
+        )
+    }
+
+    fn run_as_given<'a>(
         &mut self,
         problem: &mut dyn Problem,
         options: &Options,
         observer: Option<&'a mut (dyn Observer + 'a)>,
     ) -> Result<Solution> {
-        options.validate()?;
         options.method.prepare()?;
         let evaluations = Cell::default();
         let mut metered = Metered::new(problem, &evaluations);
@@ -171,6 +187,7 @@ fn measure(
         presolved: outcome.presolved,
         last_direction: outcome.last_direction,
         undefined_at: None,
+        is_reformulated: false,
         split: TimeSplit {
             evaluation: evaluations.time.as_secs_f64(),
             analysis: outcome.work.analysis.as_secs_f64(),

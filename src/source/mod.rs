@@ -2,6 +2,7 @@
 
 pub(crate) mod cutest;
 mod digest;
+mod lifting;
 pub(crate) mod lookup;
 mod model;
 mod mps;
@@ -38,12 +39,15 @@ pub(crate) fn open(source: &Source, options: &LoadOptions) -> Result<Model> {
         Format::Sif => open_sif(source, options),
         Format::Mps => {
             let problem = mps::load(&source.text()?, &source.label(), &options.parameters)?;
-            Ok(Model::new(&source.name, Backend::Native, problem))
+            Ok(Model::new(&source.name, Backend::Native, Box::new(problem)))
         }
         Format::Nl => {
             let path = source.path().expect("no .nl file is embedded");
             let (problem, handover) = nl::load(path, options)?;
-            Ok(Model::new(&source.name, Backend::Native, problem).with_handover(handover))
+            Ok(
+                Model::new(&source.name, Backend::Native, Box::new(problem))
+                    .with_handover(handover),
+            )
         }
         Format::Decoded => open_decoded(source, options),
     }
@@ -55,7 +59,7 @@ fn open_sif(source: &Source, options: &LoadOptions) -> Result<Model> {
         match cutest::open_cached(&folder, &installation.library) {
             // The caller left the choice to us, and the native reader holds any number.
             Err(cutest_sys::Error::Busy) if options.backend == Backend::Auto => {}
-            opened => return Ok(Model::new(&source.name, Backend::Cutest, opened?)),
+            opened => return Ok(Model::new(&source.name, Backend::Cutest, Box::new(opened?))),
         }
     }
     let problem = sif::load(&source.text()?, &source.label(), &options.parameters)?;
@@ -76,7 +80,7 @@ fn open_decoded(source: &Source, options: &LoadOptions) -> Result<Model> {
     Ok(Model::new(
         &source.name,
         Backend::Cutest,
-        cutest::open_decoded(path)?,
+        Box::new(cutest::open_decoded(path)?),
     ))
 }
 

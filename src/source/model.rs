@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Backend;
 use super::nl::Handover;
+use crate::error::Result;
 use crate::problem::{Problem, forward};
 
 /// A problem that [`load`](crate::load) has read.
@@ -15,14 +16,9 @@ pub struct Model {
 }
 
 impl Model {
-    pub(super) fn new(
-        name: &str,
-        backend: Backend,
-        problem: impl Problem + Send + 'static,
-    ) -> Self {
-        let (name, problem) = (name.to_owned(), Box::new(problem));
+    pub(super) fn new(name: &str, backend: Backend, problem: Box<dyn Problem + Send>) -> Self {
         Self {
-            name,
+            name: name.to_owned(),
             backend,
             problem,
             handover: Handover::default(),
@@ -76,6 +72,17 @@ impl Model {
     pub fn starting_multipliers(&self) -> Option<(&[f64], &[f64])> {
         let (y, z) = self.handover.multipliers.as_ref()?;
         Some((y, z))
+    }
+
+    /// Plans the first derivatives of the model as written, and the second too if asked. Their
+    /// patterns and values do that themselves, but can report a failure only by NaN.
+    ///
+    /// # Errors
+    /// If they are past a limit, as those of a model that only a solve's reformulation makes sparse.
+    pub fn plan_derivatives(&self, with_hessian: bool) -> Result<()> {
+        (self.expressions()).map_or(Ok(()), |expressions| {
+            expressions.plan_derivatives(with_hessian)
+        })
     }
 
     /// The file's name without its ending.

@@ -3,7 +3,7 @@
 use super::Name;
 use crate::error::{Error, Result};
 use crate::ipopt_options::{IpoptOptions, number};
-use crate::problem::Structure;
+use crate::problem::{Problem, Structure};
 use crate::solve::{Method, Options};
 use crate::source::LoadOptions;
 
@@ -112,9 +112,15 @@ impl Keywords {
 
     /// The options for this problem, and a warning for each keyword that is ignored. The table's
     /// own warnings are not among those.
-    pub fn options(&mut self, problem: &Structure) -> Result<(Options, Vec<String>)> {
+    pub fn options(&mut self, problem: &dyn Problem) -> Result<(Options, Vec<String>)> {
         let mut options = self.common.clone();
-        let method = options.method.resolve(problem);
+        let is_dense = (problem.expressions()).is_some_and(|expressions| expressions.is_dense());
+        let method = match options.method {
+            // Its Hessian as written may not fit in memory.
+            Method::Auto if is_dense => Method::Arc,
+            Method::Auto => Method::Auto.resolve(&Structure::of(problem)?),
+            chosen => chosen,
+        };
         let has = |method: Method, key: &str| method.settings().iter().any(|s| s.key == key);
         for (key, value) in std::mem::take(&mut self.others) {
             if method == Method::Ipopt || has(method, &key) {

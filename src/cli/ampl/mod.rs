@@ -18,7 +18,6 @@ use super::log::{self, Log};
 use super::output::{Output, remark};
 use super::{Exit, solve};
 use crate::ipopt_options;
-use crate::problem::Structure;
 use crate::solve::{Hint, Solution, Solver};
 use crate::source::{self, lookup};
 use crate::study::files;
@@ -113,7 +112,7 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     let started = Instant::now();
     let mut model = source::open(&lookup::find(&call.problem_file)?, &keywords.loading)?;
     let load_seconds = started.elapsed().as_secs_f64();
-    let (mut options, mut warnings) = keywords.options(&Structure::of(&model)?)?;
+    let (mut options, mut warnings) = keywords.options(&model)?;
     if let count @ 1.. = model.handover().integers {
         warnings.push(format!(
             "integer variables are taken as continuous: there are {count}"

@@ -150,6 +150,7 @@ fn room_for_model(data: &Structure) -> Vec<(usize, usize)> {
 #[deny(clippy::missing_trait_methods)]
 impl Problem for Completed<'_> {
     forward! { first.problem:
+        expressions,
         variable_count, constraint_count, variable_bounds, constraint_bounds, start,
         jacobian_pattern, is_maximization, constraint_is_linear, objective_scaling,
         variable_scaling, constraint_scaling, variable_name, constraint_name, evaluation_failure,

@@ -13,14 +13,15 @@ use std::fmt;
 use point::Point;
 
 use super::{Solution, Status};
-use crate::problem::{Problem, Structure};
+use crate::numbers::scientific;
+use crate::problem::{Frame, Problem, Structure};
 
 /// One observation about a run that found no solution. See [`Solution::hints`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Hint {
     /// What it is about: `undefined`, `in conflict`, `most violated`, `bounds in the way`,
-    /// `along the ray`, `running off`, `dependent rows`, or last of all `try`.
+    /// `along the ray`, `running off`, `dependent rows`, `kink`, or last of all `try`.
     pub subject: &'static str,
     /// One line for people, with the names of variables and constraints where the problem has any.
     pub text: String,
@@ -36,6 +37,7 @@ const UNDEFINED: &str = "undefined";
 const BOUNDS: &str = "bounds in the way";
 const VIOLATED: &str = "most violated";
 const RUNNING_OFF: &str = "running off";
+const KINK: &str = "kink";
 const DEPENDENT: &str = "dependent rows";
 
 impl Solution {
@@ -105,11 +107,23 @@ impl Solution {
                     .then(|| dependence::rows(problem, &point))
                     .flatten(),
             ),
+            (KINK, self.kink(problem)),
         ];
         let present = found
             .into_iter()
             .filter_map(|(subject, text)| Some(hint(subject, text?)));
         present.collect()
+    }
+
+    /// The nearest of the kinks that the method had to face.
+    fn kink(&self, problem: &dyn Problem) -> Option<String> {
+        let expressions = problem.expressions().filter(|_| !self.status.is_claim())?;
+        let kink = expressions.nearest_kink(&Frame::of(problem), &self.x, !self.is_reformulated)?;
+        let distance = scientific(kink.distance, 1);
+        Some(format!(
+            "{} has no derivative at its kink, which is {distance} away",
+            kink.place
+        ))
     }
 
     /// For the likeliest cause.
@@ -129,6 +143,9 @@ impl Solution {
                 "start where that function is defined, and add bounds that keep its variables there"
             }
             _ if has(RUNNING_OFF) => "give those variables bounds and a start of the right size",
+            _ if has(KINK) => {
+                "if the solution is on that kink, smooth it, or write its pieces as inequalities or with complementarity"
+            }
             _ if has(DEPENDENT) => {
                 "remove a redundant equation or free a variable; if the rows depend only here, start elsewhere"
             }
@@ -146,7 +163,8 @@ impl Solution {
 fn structure(problem: &dyn Problem) -> Option<Structure> {
     let mut data = Structure::default();
     data.update(problem).ok()?;
-    if problem.has_hessian() {
+    let is_dense = (problem.expressions()).is_some_and(|expressions| expressions.is_dense());
+    if problem.has_hessian() && !is_dense {
         data.set_hessian(problem.hessian_pattern()).ok()?;
     }
     Some(data)

@@ -38,7 +38,7 @@ impl Answer {
         }
     }
 
-    pub(super) fn check(&self, data: &Structure) -> Result<()> {
+    pub(in crate::solve) fn check(&self, data: &Structure) -> Result<()> {
         let (n, m) = (data.n, data.m);
         let is_fixed = |i: usize| data.x_lower[i] == data.x_upper[i];
         for (name, part, size) in [

@@ -8,7 +8,7 @@ pub use answer::Answer;
 use std::cell::Cell;
 
 use super::metered::Metered;
-use super::{Options, Status, approximation, solve};
+use super::{Options, Status, approximation, reformulation, solve};
 use crate::error::Result;
 use crate::problem::derivatives::{Completed, Demand};
 use crate::problem::{Problem, Residuals, Structure};
@@ -76,7 +76,7 @@ pub fn verify(
     options: &Options,
 ) -> Result<Verification> {
     options.validate()?;
-    let first = judge(problem, answer, options)?;
+    let first = reformulation::verify(problem, answer, options)?;
     let lacks_evidence = match answer.status {
         Status::Infeasible => answer.certificate.is_none(),
         Status::Unbounded => answer.ray.is_none(),
@@ -96,7 +96,7 @@ pub fn verify(
         search.warm_start_from(Some(&answer.x), None, None);
     }
     let ours = solve(problem, &search)?;
-    let second = judge(problem, &Answer::from(&ours), options)?;
+    let second = reformulation::verify(problem, &Answer::from(&ours), options)?;
     Ok(if second.holds && ours.status == answer.status {
         Verification {
             message: format!("{}, by evidence that a solve of ours found", second.message),
@@ -134,7 +134,12 @@ impl Finding {
     }
 }
 
-fn judge(problem: &mut dyn Problem, answer: &Answer, options: &Options) -> Result<Verification> {
+/// Of the problem as it is given.
+pub(super) fn judge(
+    problem: &mut dyn Problem,
+    answer: &Answer,
+    options: &Options,
+) -> Result<Verification> {
     let (evaluations, mut data) = (Cell::default(), Structure::default());
     let mut metered = Metered::new(problem, &evaluations);
     let sign = metered.sign;

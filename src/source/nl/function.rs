@@ -37,6 +37,34 @@ pub(super) enum Unary {
 }
 
 impl Unary {
+    /// For messages.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Abs => "abs",
+            Self::Sqrt => "sqrt",
+            Self::Exp => "exp",
+            Self::Log => "log",
+            Self::Log10 => "log10",
+            Self::Sin => "sin",
+            Self::Cos => "cos",
+            Self::Tan => "tan",
+            Self::Asin => "asin",
+            Self::Acos => "acos",
+            Self::Atan => "atan",
+            Self::Sinh => "sinh",
+            Self::Cosh => "cosh",
+            Self::Tanh => "tanh",
+            Self::Asinh => "asinh",
+            Self::Acosh => "acosh",
+            Self::Atanh => "atanh",
+            Self::Logistic => "logistic",
+            Self::Square => "a square",
+            Self::SignedPower => "signpow",
+            Self::Power | Self::Exponential => "a power",
+            Self::Reciprocal | Self::Ratio => "a quotient",
+        }
+    }
+
     /// Whether the function has a finite value at an end of its domain.
     pub fn has_closed_domain(self, p: f64) -> bool {
         match self {

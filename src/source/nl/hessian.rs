@@ -298,6 +298,11 @@ fn find_runs(
         terms = terms.saturating_add((run.end - run.start) as usize);
     });
     limits::HESSIAN_TERMS.check(terms)?;
+    // One block may show at once that the pattern will be too large.
+    for &(u, v) in blocks {
+        let [k, l] = [u, v.unwrap_or(u)].map(|owner| gradients.vector(owner as usize).len());
+        limits::HESSIAN_ENTRIES.check(k.saturating_mul(l) / 2)?;
+    }
     for row in 0..=n {
         starts[row + 1] += starts[row];
     }

@@ -3,10 +3,12 @@
 //!
 //! `reader` turns a file into one expression `graph`, `recorder` makes a `tape` of what the problem
 //! uses, and `gradients` and `hessian` plan the derivatives once, so that evaluating allocates nothing.
+//! `rewrite` makes a smoother or sparser problem of a tape, which `formulas` offers to a solve.
 
 mod batch;
 mod complementarity;
 mod expression;
+mod formulas;
 mod function;
 mod gradients;
 mod graph;
@@ -17,6 +19,7 @@ mod limits;
 mod problem;
 mod reader;
 mod recorder;
+mod rewrite;
 mod rounding;
 mod scanner;
 mod suffixes;
@@ -25,6 +28,7 @@ mod tape;
 use std::path::Path;
 
 pub(crate) use complementarity::Products;
+use formulas::Formulas;
 use header::BINARY_FORMS;
 use problem::NlProblem;
 use reader::Choices;
@@ -54,7 +58,7 @@ pub(crate) struct Handover {
     pub products: Products,
 }
 
-pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<(NlProblem, Handover)> {
+pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<(Formulas, Handover)> {
     let file = path.display().to_string();
     let choices = choices(options)?;
     let mut bytes = text::read_bytes(path)?;
@@ -67,7 +71,7 @@ pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<(NlProblem, Han
     let (content, handover) =
         reader::read(&mut scanner, choices).map_err(|cause| scanner.error(&file, cause))?;
     drop(bytes);
-    let mut problem = NlProblem::new(content).map_err(|cause| Error::input(&file, None, cause))?;
+    let mut problem = NlProblem::new(content);
     let (n, rows) = problem.sizes();
     let m = rows - handover.products.len();
     problem.variable_names = names(path, "col", &[n]);
@@ -75,7 +79,7 @@ pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<(NlProblem, Han
     handover
         .products
         .add_names(m, &mut problem.constraint_names);
-    Ok((problem, handover))
+    Ok((Formulas::new(problem, &file)?, handover))
 }
 
 fn choices(options: &LoadOptions) -> Result<Choices<'_>> {

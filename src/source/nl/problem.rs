@@ -1,5 +1,6 @@
 //! The [`Problem`] of a file. Values and first derivatives are kept while the point stays.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::function::{Binary, Unary};
@@ -19,38 +20,59 @@ enum Known {
     Gradients,
 }
 
+/// Derivatives are planned when they are first needed. Those that are past a limit are NaN.
 pub(crate) struct NlProblem {
     data: Data,
-    tape: Tape,
-    gradients: Gradients,
-    hessian: Hessian,
+    pub(super) tape: Tape,
+    gradients: OnceCell<Result<Gradients, String>>,
+    hessian: OnceCell<Result<Hessian, String>>,
     known: Known,
     pub(super) variable_names: Vec<String>,
     pub(super) constraint_names: Vec<String>,
 }
 
+/// The entries of a constraint's gradient. The objective follows the last constraint.
+fn row(tape: &Tape, gradients: &Gradients, function: usize) -> Range<usize> {
+    gradients.vector(tape.first_function + function)
+}
+
 impl NlProblem {
-    pub(super) fn new(content: Content) -> Result<Self, String> {
-        let tape = recorder::record(content.graph, content.data.start.len(), &content.functions);
-        let gradients = Gradients::new(&tape)?;
-        Ok(Self {
-            hessian: Hessian::new(&tape, &gradients)?,
+    pub(super) fn new(content: Content) -> Self {
+        Self {
+            tape: recorder::record(content.graph, content.data.start.len(), &content.functions),
             data: content.data,
-            tape,
-            gradients,
+            gradients: OnceCell::new(),
+            hessian: OnceCell::new(),
             known: Known::Nothing,
             variable_names: Vec::new(),
             constraint_names: Vec::new(),
-        })
+        }
     }
 
     pub(super) fn sizes(&self) -> (usize, usize) {
         (self.variable_count(), self.constraint_count())
     }
 
-    /// The entries of a constraint's gradient. The objective follows the last constraint.
-    fn row(&self, function: usize) -> Range<usize> {
-        self.gradients.vector(self.tape.first_function + function)
+    fn planned_gradients(&self) -> Result<&Gradients, &String> {
+        self.gradients
+            .get_or_init(|| Gradients::new(&self.tape))
+            .as_ref()
+    }
+
+    fn planned_hessian(&self) -> Result<&Hessian, &String> {
+        let gradients = self.planned_gradients()?;
+        self.hessian
+            .get_or_init(|| Hessian::new(&self.tape, gradients))
+            .as_ref()
+    }
+
+    /// The error says which limit is passed.
+    pub(super) fn plan(&self, with_hessian: bool) -> Result<(), &String> {
+        self.planned_gradients()?;
+        if with_hessian {
+            self.planned_hessian()?;
+        }
+        Ok(())
     }
 
     /// The constraints, then the objective.
@@ -63,13 +85,16 @@ impl NlProblem {
         &self.tape.values[self.tape.first_function..]
     }
 
-    fn differentiate_at(&mut self, x: &[f64]) {
+    fn differentiate_at(&mut self, x: &[f64]) -> Option<(&Tape, &Gradients)> {
         self.functions_at(x);
+        self.plan(false).ok()?;
+        let gradients = self.gradients.get_mut()?.as_mut().ok()?;
         if self.known != Known::Gradients {
             self.tape.differentiate();
-            self.gradients.evaluate(&self.tape);
+            gradients.evaluate(&self.tape);
             self.known = Known::Gradients;
         }
+        Some((&self.tape, gradients))
     }
 }
 
@@ -101,19 +126,21 @@ impl Problem for NlProblem {
     }
 
     fn jacobian_pattern(&self) -> Vec<(usize, usize)> {
-        let entries = |row| {
-            let columns = &self.gradients.columns[self.row(row)];
-            columns.iter().map(move |&column| (row, column as usize))
+        let Ok(gradients) = self.planned_gradients() else {
+            return Vec::new();
+        };
+        let entries = |j| {
+            let columns = &gradients.columns[row(&self.tape, gradients, j)];
+            columns.iter().map(move |&column| (j, column as usize))
         };
         (0..self.constraint_count()).flat_map(entries).collect()
     }
 
     fn hessian_pattern(&self) -> Vec<(usize, usize)> {
-        // |x| has no curvature, but an empty pattern would declare a linear program.
-        if self.hessian.is_empty() && !self.tape.is_linear() {
-            vec![(0, 0)]
-        } else {
-            self.hessian.pattern()
+        match self.planned_hessian() {
+            Ok(hessian) if !hessian.is_empty() || self.tape.is_linear() => hessian.pattern(),
+            // |x| has no curvature, but an empty pattern would declare a linear program.
+            _ => vec![(0, 0)],
         }
     }
 
@@ -123,10 +150,13 @@ impl Problem for NlProblem {
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
-        self.differentiate_at(x);
+        let m = self.constraint_count();
+        let Some((tape, gradients)) = self.differentiate_at(x) else {
+            return gradient.fill(f64::NAN);
+        };
         gradient.fill(0.0);
-        for entry in self.row(self.constraint_count()) {
-            gradient[self.gradients.columns[entry] as usize] = self.gradients.entries[entry];
+        for entry in row(tape, gradients, m) {
+            gradient[gradients.columns[entry] as usize] = gradients.entries[entry];
         }
     }
 
@@ -136,18 +166,25 @@ impl Problem for NlProblem {
     }
 
     fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
-        self.differentiate_at(x);
-        let rows = self.row(0).start..self.row(self.constraint_count()).start;
-        values.copy_from_slice(&self.gradients.entries[rows]);
+        let m = self.constraint_count();
+        if let Some((tape, gradients)) = self.differentiate_at(x) {
+            let rows = row(tape, gradients, 0).start..row(tape, gradients, m).start;
+            values.copy_from_slice(&gradients.entries[rows]);
+        }
     }
 
     fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
-        if self.hessian.is_empty() {
+        if self.planned_hessian().is_ok_and(Hessian::is_empty) {
             return values.fill(0.0);
         }
         self.differentiate_at(x);
-        (self.hessian).weigh(&self.tape, &self.gradients, objective_weight, y);
-        self.hessian.assemble(&self.gradients, values);
+        let (Some(Ok(gradients)), Some(Ok(hessian))) =
+            (self.gradients.get(), self.hessian.get_mut())
+        else {
+            return values.fill(f64::NAN);
+        };
+        hessian.weigh(&self.tape, gradients, objective_weight, y);
+        hessian.assemble(gradients, values);
     }
 
     fn is_maximization(&self) -> bool {
@@ -155,11 +192,14 @@ impl Problem for NlProblem {
     }
 
     fn constraint_is_linear(&self, index: usize) -> bool {
-        self.gradients.is_linear[self.tape.first_function + index]
+        (self.planned_gradients())
+            .is_ok_and(|gradients| gradients.is_linear[self.tape.first_function + index])
     }
 
     fn objective_is_quadratic(&self) -> bool {
-        let (tape, is_linear) = (&self.tape, &self.gradients.is_linear);
+        let (tape, Ok(Gradients { is_linear, .. })) = (&self.tape, self.planned_gradients()) else {
+            return false;
+        };
         (tape.steps.iter().enumerate()).all(|(index, step)| match step {
             Step::Sum => true,
             Step::Unary(Unary::Square) | Step::Binary(Binary::Product) => {

@@ -24,6 +24,20 @@ pub(super) enum Step {
 }
 
 impl Step {
+    /// For messages. A sum has none.
+    pub fn name(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Sum | Self::Unary(Unary::Ratio) => return None,
+            Self::Unary(function) => function.name(),
+            Self::Binary(Binary::Product) => "a product",
+            Self::Binary(Binary::Quotient) => "a quotient",
+            Self::Binary(Binary::Power) => "a power",
+            Self::Binary(Binary::Atan2) => "atan2",
+            Self::Jump(..) | Self::Choice(_) => "if, min or max",
+            Self::Call(_) => "an imported function",
+        })
+    }
+
     /// The pairs of edges whose second derivative is not always 0.
     #[inline]
     pub fn curved_pairs(self, calls: &[Call]) -> &[(usize, usize)] {
@@ -38,12 +52,20 @@ impl Step {
 }
 
 /// Steps in a row that are alike, and of which none needs another. One choice of code serves all.
+#[derive(Clone)]
 struct Batch {
     steps: Range<u32>,
     /// Of the first step's curved pairs.
     first_pair: u32,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extreme {
+    Greatest,
+    Least,
+}
+
+#[derive(Clone)]
 pub(super) struct Tape {
     pub variables: usize,
     pub steps: Vec<Step>,
@@ -61,7 +83,7 @@ pub(super) struct Tape {
     /// Of imported functions.
     pub calls: Vec<Call>,
     /// Of each step: the term of a sum, or the parameter of a function.
-    constants: Vec<f64>,
+    pub constants: Vec<f64>,
     batches: Vec<Batch>,
 }
 
@@ -111,6 +133,37 @@ impl Tape {
     #[inline]
     pub fn edges(&self, step: usize) -> Range<usize> {
         self.edge_starts[step] as usize..self.edge_starts[step + 1] as usize
+    }
+
+    pub fn operands_of(&self, step: usize) -> &[u32] {
+        &self.operands[self.edges(step)]
+    }
+
+    /// The quantity and the factor of each term of a sum.
+    pub fn terms(&self, step: usize) -> impl Iterator<Item = (usize, f64)> {
+        (self.edges(step)).map(|edge| (self.operands[edge] as usize, self.slopes[edge]))
+    }
+
+    /// `None` for a variable.
+    pub fn step_of(&self, quantity: usize) -> Option<usize> {
+        quantity.checked_sub(self.variables)
+    }
+
+    /// Whether a step chooses by comparing its own two branches, and which of them.
+    pub fn extreme(&self, step: usize) -> Option<Extreme> {
+        let Step::Choice(condition) = self.steps[step] else {
+            return None;
+        };
+        let Step::Jump(Jump::AtMost | Jump::Less, [u, v]) =
+            self.steps[self.step_of(condition as usize)?]
+        else {
+            return None;
+        };
+        match *self.operands_of(step) {
+            [then, otherwise] if (then, otherwise) == (u, v) => Some(Extreme::Least),
+            [then, otherwise] if (then, otherwise) == (v, u) => Some(Extreme::Greatest),
+            _ => None,
+        }
     }
 
     pub fn is_linear(&self) -> bool {

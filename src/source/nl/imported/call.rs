@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::ptr::null_mut;
+use std::sync::Arc;
 
 use super::exports::{self, ArgumentList, Function, TAKES_STRINGS, TemporaryMemory};
 use crate::source::nl::scanner::quoted;
@@ -12,11 +13,13 @@ pub(in crate::source::nl) enum Argument {
     Varying,
 }
 
+#[derive(Clone)]
 pub(in crate::source::nl) struct Call {
     function: &'static Function,
     places: Vec<c_int>,
     reals: Vec<f64>,
-    strings: Vec<CString>,
+    /// Shared, so that the addresses hold for a copy too.
+    strings: Arc<Vec<CString>>,
     /// The addresses of `strings`, as numbers so that a model can move between threads.
     addresses: Vec<usize>,
     is_constant: Vec<c_char>,
@@ -77,7 +80,7 @@ impl Call {
             message: None,
             places,
             reals,
-            strings,
+            strings: Arc::new(strings),
             is_constant,
             varying,
         })

@@ -71,6 +71,20 @@ pub(super) struct Group {
     derived: bool,
 }
 
+impl Group {
+    pub fn equality(constant: f64) -> Self {
+        Self {
+            relation: Relation::Equal,
+            scale: 1.0,
+            constant,
+            range: f64::INFINITY,
+            function: None,
+            mentioned: false,
+            derived: false,
+        }
+    }
+}
+
 /// One element or group among those of its type.
 #[derive(Clone, Copy)]
 pub(super) struct Instance {

@@ -1,8 +1,10 @@
 //! From the data of a file to the structures that evaluate it.
 
+use std::cell::{Cell, OnceCell};
+
 use super::groups::GroupKernel;
-use super::hessian::Hessian;
 use super::kernel::{Instances, Kernel, Memory, Stage};
+use super::long::LongGroups;
 use super::rows::Rows;
 use super::{Functions, SifProblem};
 use crate::error::{Error, Result};
@@ -33,10 +35,10 @@ impl SifProblem {
         let memory = compiler.memory;
 
         let constants = move_to_rows(&mut data, &row_of, row_count);
-        let constraints = (data.groups.into_iter().zip(data.group_names))
+        let constraints = (data.groups.into_iter().zip(&data.group_names))
             .filter(|(group, _)| group.relation != Relation::Objective);
         let (constraint_bounds, constraint_names) = constraints
-            .map(|(group, name)| (bounds(&group), name))
+            .map(|(group, name)| (bounds(&group), *name))
             .unzip();
         let past_limit = |cause| Error::input(file, None, cause);
         let instances = (&data.elements[..], &elements[..]);
@@ -49,7 +51,6 @@ impl SifProblem {
                 linear[row] &= rows.span(row).is_empty();
             }
         }
-        let all_linear = linear.iter().all(|&row| row) && data.quadratic.is_empty();
         let is_quadratic = elements.iter().all(|kernel| kernel.quadratic)
             && groups.iter().all(
                 |GroupKernel {
@@ -70,9 +71,10 @@ impl SifProblem {
             groups,
             rows,
         };
-        let hessian = Hessian::new(&functions, &data.uses, &data.elements, all_linear);
         Ok(Self {
-            hessian: hessian.map_err(past_limit)?,
+            hessian: OnceCell::new(),
+            unplanned: Cell::new((data.uses, data.elements)),
+            long: LongGroups::find(&functions, &row_of, &data.group_names),
             functions,
             linear,
             is_quadratic,

@@ -9,17 +9,21 @@ mod compile;
 mod groups;
 mod hessian;
 mod kernel;
+mod long;
 mod outer;
 mod pattern;
 mod program;
 mod rows;
 
-use super::data::Entry;
+use std::cell::{Cell, OnceCell};
+
+use super::data::{Entry, Instance};
 use super::name::Name;
 use crate::problem::Problem;
 use groups::GroupKernel;
 use hessian::Hessian;
 use kernel::{Kernel, Memory, Stage};
+use long::LongGroups;
 use rows::Rows;
 
 /// SIF's infinity.
@@ -28,7 +32,10 @@ const INFINITE_BOUND: f64 = 1e20;
 /// A problem read from a SIF file.
 pub(crate) struct SifProblem {
     functions: Functions,
-    hessian: Hessian,
+    /// It is planned from these uses and elements when it is first needed, and NaN past a limit.
+    hessian: OnceCell<Result<Hessian, String>>,
+    unplanned: Cell<(Vec<Entry>, Vec<Instance>)>,
+    pub(super) long: LongGroups,
     /// By row.
     linear: Vec<bool>,
     /// Whether no function has a degree above 2.
@@ -53,6 +60,23 @@ struct Functions {
     /// The lower triangle of Q, where ½xᵀQx is a term of the objective, and Qx.
     quadratic: Vec<Entry>,
     quadratic_gradient: Vec<f64>,
+}
+
+impl SifProblem {
+    fn planned_hessian(&self) -> Result<&Hessian, &String> {
+        let plan = || {
+            let (uses, elements) = self.unplanned.take();
+            let is_linear =
+                self.linear.iter().all(|&row| row) && self.functions.quadratic.is_empty();
+            Hessian::new(&self.functions, &uses, &elements, is_linear)
+        };
+        self.hessian.get_or_init(plan).as_ref()
+    }
+
+    /// The error says which limit is passed.
+    pub(super) fn plan_hessian(&self) -> Result<(), &String> {
+        self.planned_hessian().map(drop)
+    }
 }
 
 impl Functions {
@@ -158,7 +182,8 @@ impl Problem for SifProblem {
     }
 
     fn hessian_pattern(&self) -> Vec<(usize, usize)> {
-        self.hessian.pattern.positions()
+        // An empty pattern would declare a linear program.
+        (self.planned_hessian()).map_or(vec![(0, 0)], |hessian| hessian.pattern.positions())
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
@@ -221,10 +246,13 @@ impl Problem for SifProblem {
     }
 
     fn hessian(&mut self, x: &[f64], objective_weight: f64, y: &[f64], values: &mut [f64]) {
-        if self.hessian.varies() {
+        if self.planned_hessian().is_ok_and(Hessian::varies) {
             self.functions.advance(x, Stage::Hessians);
         }
-        (self.hessian).write(&self.functions, objective_weight, y, values);
+        match self.hessian.get_mut() {
+            Some(Ok(hessian)) => hessian.write(&self.functions, objective_weight, y, values),
+            _ => values.fill(f64::NAN),
+        }
     }
 
     fn constraint_is_linear(&self, index: usize) -> bool {
