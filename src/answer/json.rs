@@ -30,10 +30,13 @@ pub(super) fn read(text: &str, model: &mut Model) -> Result<Answer, Fault> {
     }
     let (n, m) = (model.variable_count(), model.constraint_count());
     for (key, size) in [("n", n), ("m", m)] {
-        if let Some(given) = (object.get(key)).filter(|given| given.as_f64() != Some(size as f64)) {
-            let given = quoted(&given.to_string());
-            let cause = format!("is {given}, but the model's is {size}: {ANOTHER_MODEL}");
-            return Err(object.fault(key, &cause));
+        match object.get(key).map(Value::as_f64) {
+            Some(None) => return Err(object.fault(key, "is no number")),
+            Some(Some(given)) if given != size as f64 => {
+                let cause = format!("is {given}, but the model's is {size}: {ANOTHER_MODEL}");
+                return Err(object.fault(key, &cause));
+            }
+            _ => {}
         }
     }
     let x = object.vector("x", n)?;

@@ -219,6 +219,7 @@ fn a_damaged_answer_is_refused_with_its_line() {
             "answer:3: \"z\" has no finite number at index 1",
         ),
         (json("\"n\": 5"), "another model"),
+        (json("\"n\": \"4\""), "answer:3: \"n\" is no number"),
         (
             json("\"problem\": \"other\", \"objective\": 1"),
             "another model",
