@@ -143,7 +143,7 @@ impl Solution {
                 "start where that function is defined, and add bounds that keep its variables there"
             }
             _ if has(RUNNING_OFF) => "give those variables bounds and a start of the right size",
-            _ if has(KINK) => {
+            Status::NumericalFailure if has(KINK) => {
                 "if the solution is on that kink, smooth it, or write its pieces as inequalities or with complementarity"
             }
             _ if has(DEPENDENT) => {

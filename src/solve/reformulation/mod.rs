@@ -21,7 +21,7 @@ use series::Series;
 
 use super::metered::Metered;
 use super::{Answer, Observer, Options, Solution, Status, approximation};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::method::push_inside;
 use crate::problem::derivatives::HessianMode;
 use crate::problem::{Problem, Residuals, Structure};
@@ -64,9 +64,13 @@ pub(super) fn solve(
         "the reformulated model ended in {}: trying it as written",
         first.status
     ));
-    let second = series.run(problem, options.clone().into_owned())?;
-    let says_more = second.status.is_claim() || second.status == Status::Interrupted;
-    Ok(series.finish(if says_more { second } else { first }))
+    let second = match series.run(problem, options.clone().into_owned()) {
+        // As written it may be no problem for `qp`.
+        Err(Error::Unsupported(_)) => None,
+        other => Some(other?),
+    };
+    let says_more = |it: &Solution| it.status.is_claim() || it.status == Status::Interrupted;
+    Ok(series.finish(second.filter(says_more).unwrap_or(first)))
 }
 
 /// Refuses a model whose derivatives are too dense. A solve's clock does not count this.

@@ -125,7 +125,13 @@ impl Linearised {
             .iter()
             .zip(&jacobian)
             .filter_map(|(&(j, i), value)| y.get(j).filter(|&&y| y != 0.0).map(|y| (i, y * value)));
-        for (i, term) in of_rows.chain(z.iter().map(|z| -z).enumerate()) {
+        // That of a fixed variable may be unknown.
+        let of_bounds = z
+            .iter()
+            .map(|z| -z)
+            .enumerate()
+            .filter(|term| term.1.is_finite());
+        for (i, term) in of_rows.chain(of_bounds) {
             gradient[i] += term;
             sizes[i] += term.abs();
         }
