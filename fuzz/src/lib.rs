@@ -16,7 +16,12 @@ pub fn load_and_evaluate(bytes: &[u8], ending: &str) {
     options.backend = Backend::Native;
     match arcnlp::load(file.path(), &options) {
         Ok(model) if model.variable_count() + model.constraint_count() > MOST_EVALUATED => {}
-        Ok(mut model) => evaluate(&mut model),
+        Ok(mut model) => {
+            evaluate(&mut model);
+            if ending == ".nl" {
+                begin_to_solve(&mut model);
+            }
+        }
         Err(error) => assert!(!error.to_string().is_empty()),
     }
 }
@@ -41,6 +46,19 @@ fn saved(bytes: &[u8], ending: &str) -> NamedTempFile {
     let mut file = file.expect("a temporary file");
     file.write_all(bytes).expect("room for the input");
     file
+}
+
+/// A solve rewrites the model's kinks, and takes its last point back.
+fn begin_to_solve(model: &mut Model) {
+    let mut options = Options::default();
+    options.max_iterations = 1;
+    if let Ok(solution) = arcnlp::solve(model, &options) {
+        assert_eq!(
+            (solution.x.len(), solution.y.len()),
+            (model.variable_count(), model.constraint_count())
+        );
+        solution.hints(model);
+    }
 }
 
 fn evaluate(model: &mut Model) {

@@ -1,0 +1,34 @@
+arcnlp 0.1.0: optimal; objective 0.73333899489 after 17 iterations
+
+Options
+3
+1
+1
+0
+2
+2
+3
+3
+-4.9745282192495255e-1
+-3.087317240285026e-11
+5.356873858008914e-1
+1.866760399116427e0
+5.320094486450524e-11
+objno 0 0
+suffix 4 1 13 0 0
+ipopt_zL_out
+2 0e0
+suffix 4 1 13 0 0
+ipopt_zU_out
+2 -5.025471759420592e-1
+suffix 4 3 13 0 0
+arcnlp_z_out
+0 0e0
+1 0e0
+2 -5.025471759420592e-1
+suffix 5 1 14 0 0
+arcnlp_y1_out
+1 2.0294100692865218e1
+suffix 5 1 14 0 0
+arcnlp_y2_out
+1 2.0975843192882983e-10
