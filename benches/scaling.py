@@ -21,6 +21,7 @@ def fastest(*arguments: str) -> dict[str, str]:
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder) / "row.csv"
             options = ["--method", "arc", "--backend", "native", "--quiet", "--out", str(out)]
+            options += ["--set", "reformulate=false"]
             subprocess.run(
                 [PROGRAM, "batch", *options, *arguments], check=True, capture_output=True
             )
