@@ -53,7 +53,7 @@ pub(crate) struct Errors {
     pub objective_size: ObjectiveSize,
     /// Whether each dual residual is within its rounding, and the error of its derivatives.
     pub is_stationary_to_rounding: bool,
-    relative_dual: Worst,
+    pub relative_dual: Worst,
     doubt: Worst,
     /// A method that has factors at hand may add what Newton's step says is left to do. It can only
     /// count against the point.
@@ -119,7 +119,8 @@ struct Column {
     residual: f64,
     /// Yᵢ = Σⱼ |Jⱼᵢ yⱼ|.
     row_terms: f64,
-    /// Bᵢ = Σₖ |Hᵢₖ| (|xₖ| + 10⁻⁴ uₖ).
+    /// Σₖ |Hᵢₖ xₖ| and Σₖ |Hᵢₖ| uₖ. Bᵢ is the first plus 10⁻⁴ of the second.
+    curvature_terms: f64,
     curvature: f64,
     /// pᵢ: the variable's value, or 0 if it is fixed or held at a bound whose multiplier outweighs
     /// rᵢ.
@@ -209,10 +210,12 @@ impl Columns {
         hessian.for_each(|(i, k, value)| {
             let [(x_i, u_i), (x_k, u_k)] = [i, k].map(|i| (point.x[i].abs(), unit(data, i)));
             if u_i > 0.0 && u_k > 0.0 {
-                self.0[i].curvature += value.abs() * (x_k + LEAST_MOVE * u_k);
+                self.0[i].curvature_terms += value.abs() * x_k;
+                self.0[i].curvature += value.abs() * u_k;
                 let mut both = value;
                 if i != k {
-                    self.0[k].curvature += value.abs() * (x_i + LEAST_MOVE * u_i);
+                    self.0[k].curvature_terms += value.abs() * x_i;
+                    self.0[k].curvature += value.abs() * u_i;
                     both += value;
                 }
                 size.curvature += both.abs() * larger(u_i, x_i) * larger(u_k, x_k);
@@ -248,14 +251,13 @@ impl Columns {
             );
             let error = point.derivative_errors.get(i).copied().unwrap_or(0.0);
             let terms = own + column.row_terms;
-            let noise = rho * (terms + column.curvature) + error;
+            let noise = rho * (terms + column.curvature_terms) + error;
+            let curvature = column.curvature_terms + LEAST_MOVE * column.curvature;
             errors.is_stationary_to_rounding &= residual <= noise;
             errors.dual_residual.include(residual, place);
             (errors.relative_dual).include_ratio(
                 larger(residual - noise, ERROR_SHARE * error),
-                terms
-                    + CURVATURE_SHARE * column.curvature
-                    + size.min(LARGEST_EXCUSE) / larger(unit, x),
+                terms + CURVATURE_SHARE * curvature + size.min(LARGEST_EXCUSE) / larger(unit, x),
                 place,
             );
             // Dependent rows allow multipliers of any size, beside whose terms all looks small.

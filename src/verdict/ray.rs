@@ -238,9 +238,19 @@ fn ends_far_down(problem: &mut dyn Problem, at: &Evaluation<'_>, chord: &[f64]) 
     let (data, first) = (at.data, &at.candidate);
     let far: Vec<f64> = first.x.iter().zip(chord).map(|(x, d)| x + d).collect();
     let end = Evaluation::at(problem, data, &far);
+    // A huge term must not hide a violation that the other variables' whole way would not mend.
+    let mut least_terms = vec![f64::INFINITY; data.m];
+    for (j, i, value) in end.jacobian() {
+        if value != 0.0 && chord[i].abs() > FAR_DOWN * first.x[i].abs().max(1.0) {
+            least_terms[j] = least_terms[j].min((value * chord[i]).abs());
+        }
+    }
+    let holds =
+        |j: usize| data.violation(j, end.candidate.constraints[j]) <= CANCELLED * least_terms[j];
     let tolerances = Tolerances::new(CANCELLED, CANCELLED, f64::INFINITY);
     let violation = Rows::new(data).measure(data, &tolerances, &end.candidate, end.jacobian());
     let slopes = first.gradient.iter().map(|g| g.abs()).sum::<f64>();
     violation.meets(&tolerances.optimal)
+        && (0..data.m).all(holds)
         && first.objective - end.candidate.objective > FAR_DOWN * (objective_terms(at) + slopes)
 }

@@ -8,10 +8,11 @@ use crate::method::StepKind;
 use crate::method::patience::Patience;
 use crate::verdict::Level;
 
-/// This many converged iterates in a row end the run: Ipopt's `acceptable_iter`.
+/// After a point has converged, the run goes on for this many steps, and then until one fails to
+/// halve E₀: Ipopt's `acceptable_iter`.
 const CONVERGED_RUN: usize = 15;
-/// After an optimal point, this many steps that fail to halve E₀ do. A regularised step does not
-/// count, since it may be creeping away from a saddle.
+/// After an optimal point, this many steps that fail to halve E₀ are enough, unless the last was
+/// regularised. It may then be creeping away from a saddle.
 const POLISHING_STEPS: usize = 3;
 
 /// Near a singular Jacobian, the search cuts step after step to almost nothing at an infeasible
@@ -119,9 +120,12 @@ impl Default for Least {
 #[derive(Default)]
 pub(super) struct Progress {
     pub searches: Searches,
+    /// Set once a point has passed every test, when only one step of polishing may follow.
+    pub is_last_step: bool,
     converged: Run,
-    /// Begins at the first optimal point.
-    polishing: Option<Patience>,
+    /// The steps since the record has had an optimal point, and their progress.
+    polishing: Run,
+    patience: Option<Patience>,
     crawling: Run,
     jammed: Run,
     idle_recoveries: usize,
@@ -149,20 +153,27 @@ impl Progress {
 
     /// Whether further steps from a converged point would gain nothing. This and the next three are
     /// called once for each iterate.
-    pub fn has_come_to_rest(&mut self, level: Level, error: f64, was_regularized: bool) -> bool {
-        if was_regularized {
-            self.polishing = None;
-        }
-        if level == Level::Optimal {
-            self.polishing.get_or_insert(Patience::HALVING);
+    pub fn has_come_to_rest(
+        &mut self,
+        iterate: &Iterate,
+        error: f64,
+        level: Level,
+        has_optimum: bool,
+    ) -> bool {
+        let (converged, polished) = (
+            self.converged.count(level <= Level::Acceptable),
+            self.polishing.count(has_optimum),
+        );
+        if converged + polished == 0 || polished == 1 {
+            self.patience = None;
         }
         let idle = self
-            .polishing
-            .as_mut()
-            .map_or(0, |patience| patience.idle_steps(error));
-        self.converged.count(level <= Level::Acceptable) >= CONVERGED_RUN
-            || idle >= POLISHING_STEPS
-            || (level == Level::Optimal && !Safeguard::Polishing.acts())
+            .patience
+            .get_or_insert(Patience::HALVING)
+            .idle_steps(error);
+        (converged.max(polished) >= CONVERGED_RUN && idle > 0)
+            || (has_optimum && idle >= POLISHING_STEPS && iterate.last.regularization == 0.0)
+            || (has_optimum && !Safeguard::Polishing.acts())
     }
 
     pub fn has_stalled(&mut self, iterate: &Iterate) -> bool {

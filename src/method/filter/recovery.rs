@@ -34,6 +34,9 @@ impl Attempt<'_, '_, '_, '_> {
         if let Some(status) = self.monitor.interruption() {
             return Err(Stop::Limit(status));
         }
+        if self.progress.is_last_step {
+            return Err(Stop::Done);
+        }
         if self.search.watchdog.is_watching() {
             // A step on trust has led to a matrix that no regularisation mends.
             (self.search.watchdog).retreat(self.form, self.iterate, self.step);

@@ -15,6 +15,10 @@ use crate::verdict::{Errors, Level};
 const WORTH_JUDGING: f64 = 1e-2;
 /// Ipopt's `dual_inf_tol`, in the user's units.
 const USUAL_DUAL_RESIDUAL: f64 = 1.0;
+/// A point that barely passes gets one more step, since the model's units may flatter it. It needs
+/// none if its relative residuals are below the first multiple of the tolerance, and its dual residual
+/// in the user's units below the second.
+const POLISHED: (f64, f64) = (1e-2, 1e3);
 /// Where the objective vanishes, μ aims this far below what the test needs. That costs no step.
 const AIM_SHARE: f64 = 1e-3;
 
@@ -29,19 +33,28 @@ impl Attempt<'_, '_, '_, '_> {
             self.iterate.point.z.fill(0.0);
             self.iterate.refresh(self.form);
         }
-        let error = self.iterate.error(0.0);
-        let standing = self.propose(error <= WORTH_JUDGING.max(self.request.tolerance));
-        let is_polished = standing.level == Level::Optimal
-            && standing
-                .errors
-                .is_some_and(|errors| self.is_polished(error, &errors));
-        if self.progress.has_come_to_rest(
-            standing.level,
-            error,
-            self.iterate.last.regularization > 0.0,
-        ) || is_polished
+        if self.progress.is_last_step {
+            // The point before had passed every test, so this one may only improve on it.
+            let standing = self.standing(true);
+            if standing.level == Level::Optimal {
+                self.record.offer(standing);
+            }
+            return Some(Stop::Done);
+        }
+        let (error, tolerance) = (self.iterate.error(0.0), self.request.tolerance);
+        let standing = self.propose(error <= WORTH_JUDGING.max(tolerance));
+        let has_optimum = self.record.has_optimum();
+        if self
+            .progress
+            .has_come_to_rest(self.iterate, error, standing.level, has_optimum)
         {
             return Some(Stop::Done);
+        }
+        if let (Level::Optimal, Some(errors)) = (standing.level, &standing.errors)
+            && self.meets_ipopt_test(error, errors)
+        {
+            self.progress.is_last_step = true;
+            return is_polished(errors, tolerance).then_some(Stop::Done);
         }
         if self.iterate.last.taken.kind == StepKind::Watchdog {
             return None;
@@ -125,7 +138,7 @@ impl Attempt<'_, '_, '_, '_> {
     }
 
     /// Ipopt's test in the present scaling, but with no large multiplier to ease the complementarity.
-    fn is_polished(&self, error: f64, errors: &Errors) -> bool {
+    fn meets_ipopt_test(&self, error: f64, errors: &Errors) -> bool {
         let (point, limits) = (&self.iterate.point, &self.record.tolerances().optimal);
         let largest = proposal::largest_complementarity(limits) * self.form.objective_scale;
         error <= limits.tolerance
@@ -193,4 +206,9 @@ impl Attempt<'_, '_, '_, '_> {
         self.reset(Event::LeftSaddle { mu });
         Ok(())
     }
+}
+
+fn is_polished(errors: &Errors, tolerance: f64) -> bool {
+    larger(errors.relative_dual.value, errors.violation.relative.value) <= POLISHED.0 * tolerance
+        && errors.dual_residual.value <= POLISHED.1 * tolerance
 }

@@ -5,6 +5,7 @@
 
 use super::form::Form;
 use super::scaling::Scaling;
+use crate::linalg::vector::power_of_two;
 
 /// A number below this is what rounding leaves of 1 − 1, and says nothing about sizes.
 const NOISE: f64 = 1e-15;
@@ -50,10 +51,6 @@ pub(super) fn natural(form: &Form) -> Scaling {
             1.0 / power_of_two(*costs.select_nth_unstable_by(middle, f64::total_cmp).1);
     }
     scaling
-}
-
-fn power_of_two(size: f64) -> f64 {
-    size.log2().round().clamp(-200.0, 200.0).exp2()
 }
 
 /// For each row, then each column, the first one of its block.

@@ -24,32 +24,30 @@ impl Record<'_> {
             Some(evidence) => Some(explain(evidence)),
             None => self.cause(problem, status, &ending.stop),
         };
-        let data = self.data();
-        let mut outcome = Outcome {
-            message: cause
-                .into_iter()
-                .chain(std::mem::take(&mut self.remarks))
-                .reduce(|all, next| format!("{all}; {next}")),
-            iterations: ending.iterations,
-            work: ending.work,
-            ..Outcome::at_start(data, status, String::new())
-        };
-        match evidence {
+        let (data, mut outcome) = (self.data(), Outcome::default());
+        let remarks = cause.into_iter().chain(self.remarks);
+        outcome.message = remarks.reduce(|all, next| format!("{all}; {next}"));
+        (outcome.status, outcome.iterations, outcome.work) =
+            (status, ending.iterations, ending.work);
+        let without_multipliers = |x| [x, vec![0.0; data.m], vec![0.0; data.n]];
+        [outcome.x, outcome.y, outcome.z] = match evidence {
             Some(Evidence::Conflict { x, weights, .. }) => {
-                (outcome.x, outcome.certificate) = (x, Some(weights))
+                outcome.certificate = Some(weights);
+                without_multipliers(x)
             }
-            Some(Evidence::Ray { x, ray }) => (outcome.x, outcome.ray) = (x, Some(ray)),
-            None if self.best[0].len() + self.best[1].len() > 0 => {
-                [outcome.x, outcome.y, outcome.z] = self.best;
-                data.set_fixed_multipliers(
-                    problem,
-                    [&outcome.x, &outcome.y],
-                    &mut outcome.z,
-                    &mut Vec::new(),
-                );
+            Some(Evidence::Ray { x, ray }) => {
+                outcome.ray = Some(ray);
+                without_multipliers(x)
             }
-            None => {}
-        }
+            None if self.best.iter().all(Vec::is_empty) => {
+                without_multipliers(data.start_within_bounds())
+            }
+            None => {
+                let [x, y, mut z] = self.best;
+                data.set_fixed_multipliers(problem, [&x, &y], &mut z, &mut Vec::new());
+                [x, y, z]
+            }
+        };
         if let Stop::PaperTest(rows, columns) = ending.stop {
             outcome.presolved = Some((rows, columns));
         }

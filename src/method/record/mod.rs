@@ -74,7 +74,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn has_optimum(&self) -> bool {
-        self.level() == Level::Optimal
+        self.level() == Level::Optimal && !self.is_saddle
     }
 
     pub fn has_feasible_point(&self) -> bool {

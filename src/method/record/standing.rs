@@ -1,10 +1,11 @@
 //! The one order of points.
 
+use crate::method::proposal;
 use crate::verdict::{Errors, Level, Tolerances};
 
-/// A point that is acceptable, or a saddle, gives way to any feasible one that is lower by this
-/// share.
-const REFUTING_GAIN: f64 = 1e-4;
+/// A point that has converged gives way to any feasible one that is lower by this share of the
+/// objective's size, beyond what their gaps explain. It was only a pause on the floor of a valley.
+const REFUTING_GAIN: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Standing {
@@ -56,15 +57,24 @@ impl Standing {
         self.level <= Level::Acceptable
     }
 
+    fn undercuts(&self, best: &Self) -> bool {
+        let own_gap = self.errors.map_or(0.0, |errors| errors.gap);
+        self.level <= Level::Feasible
+            && best.is_converged()
+            && best.errors.is_some_and(|errors| {
+                let gain = best.objective - self.objective - 2.0 * (errors.gap + own_gap);
+                gain > REFUTING_GAIN * proposal::objective_size(&errors)
+            })
+    }
+
     /// Of two optimal points the later wins, since a method that goes on does so to polish.
     pub(super) fn beats(&self, best: &Self, is_saddle: bool) -> bool {
-        let refutes = self.level <= Level::Feasible
-            && self.objective < best.objective - REFUTING_GAIN * best.objective.abs();
+        let refutes = self.undercuts(best);
         if is_saddle {
             return refutes || (self.is_converged() && self.objective <= best.objective);
         }
         self.level == Level::Optimal
             || (self.level, self.rank) <= (best.level, best.rank)
-            || (refutes && best.level == Level::Acceptable)
+            || refutes
     }
 }
