@@ -8,6 +8,7 @@ pub(crate) mod monitor;
 mod observer;
 pub(crate) mod outcome;
 mod patience;
+mod predictor_corrector;
 mod proposal;
 pub(crate) mod published;
 pub(crate) mod qp;

@@ -3,7 +3,7 @@
 use super::form::{Answer, Form};
 use super::newton::Newton;
 use super::path::Path;
-use super::point::{Bound, Point, Residuals};
+use super::point::{Bound, Point, Residuals, bounds_of};
 use super::progress::{ACCEPTABLE, Measures, Progress};
 use super::residual_units::ResidualUnits;
 use super::settings::{Settings, Stopping};
@@ -85,7 +85,7 @@ pub(super) fn minimize(
     context: &mut Context<'_, '_>,
     accepts: Accepts<'_>,
 ) -> Result<Reached> {
-    let bounds = Bound::all_of(form);
+    let bounds = bounds_of(form);
     let mut newton = Newton::new(
         &form.matrix,
         units.scaling.rows.clone(),
@@ -218,13 +218,13 @@ impl Run<'_> {
         }
         for (bound, &slack) in self.bounds.iter().zip(&point.slacks) {
             if slack <= self.settings.degeneracy {
-                point.x[bound.column] = bound.value;
-                self.deleted.push(bound.column);
+                point.x[bound.index] = bound.value;
+                self.deleted.push(bound.index);
             }
         }
         if self.deleted.len() > earlier {
             let newly = &self.deleted[earlier..];
-            let stays = |bound: &Bound| newly.binary_search(&bound.column).is_err();
+            let stays = |bound: &Bound| newly.binary_search(&bound.index).is_err();
             for values in [&mut point.slacks, &mut point.multipliers] {
                 let mut flags = self.bounds.iter().map(stays);
                 values.retain(|_| flags.next() == Some(true));

@@ -2,32 +2,11 @@
 
 use super::form::{Answer, Form};
 use crate::linalg::vector::{add_scaled, dot};
+pub(super) use crate::method::predictor_corrector::Bound;
 
-/// One finite bound. Its slack is sign · (x − value).
-#[derive(Clone, Copy)]
-pub(super) struct Bound {
-    pub column: usize,
-    pub sign: f64,
-    pub value: f64,
-}
-
-impl Bound {
-    /// A column's lower bound comes just before its upper bound.
-    pub fn all_of(form: &Form) -> Vec<Self> {
-        let of_column = |column: usize| {
-            [(1.0, form.lower[column]), (-1.0, form.upper[column])].map(|(sign, value)| Self {
-                column,
-                sign,
-                value,
-            })
-        };
-        let all = (0..form.costs.len()).flat_map(of_column);
-        all.filter(|bound| bound.value.is_finite()).collect()
-    }
-
-    pub fn slack(&self, x: &[f64]) -> f64 {
-        self.sign * (x[self.column] - self.value)
-    }
+pub(super) fn bounds_of(form: &Form) -> Vec<Bound> {
+    let sides = |j: usize| Bound::finite_sides(j, form.lower[j], form.upper[j]);
+    (0..form.costs.len()).flat_map(sides).collect()
 }
 
 /// With x ≥ 0 as the only bounds, `slacks` is the paper's x, `y` its λ and `multipliers` its s.
@@ -68,7 +47,7 @@ impl Point {
         answer.y.copy_from_slice(&self.y);
         answer.z.fill(0.0);
         for (bound, multiplier) in bounds.iter().zip(&self.multipliers) {
-            answer.z[bound.column] += bound.sign * multiplier;
+            answer.z[bound.index] += bound.sign * multiplier;
         }
     }
 }
@@ -111,7 +90,7 @@ impl Residuals {
         }
         self.bounds.clear();
         for (k, bound) in bounds.iter().enumerate() {
-            self.columns[bound.column] -= bound.sign * point.multipliers[k];
+            self.columns[bound.index] -= bound.sign * point.multipliers[k];
             self.bounds.push(bound.slack(&point.x) - point.slacks[k]);
         }
     }

@@ -75,7 +75,7 @@ impl<'a> ResidualUnits<'a> {
             );
         }
         for (k, bound) in at.bounds.iter().enumerate() {
-            let (j, terms) = (bound.column, bound.value.abs() + at.point.slacks[k]);
+            let (j, terms) = (bound.index, bound.value.abs() + at.point.slacks[k]);
             let factor = 1.0 / self.scaling.columns[j];
             let unit = (factor * self.primal_unit).min(factor * self.natural.columns[j] + terms);
             size.include(residuals.bounds[k], terms, factor, unit);

@@ -5,6 +5,10 @@ use super::newton::Newton;
 use super::point::{Bound, Point};
 use super::settings::Start;
 use crate::linalg::vector::{add_scaled, max_norm, one_norm};
+use crate::method::predictor_corrector::{centre, positive_shift};
+
+/// With this as the least size of x, a bound of 1e15 stands for none and one of 1e8 does not.
+const LEAST_SIZE: f64 = 1e5;
 
 pub(super) fn starting_point(
     form: &Form,
@@ -36,7 +40,7 @@ pub(super) fn starting_point(
     };
     // A variable with one bound can agree with its slack from the start.
     for (bound, slack) in bounds.iter().zip(&point.slacks) {
-        let j = bound.column;
+        let j = bound.index;
         if form.lower[j].is_infinite() || form.upper[j].is_infinite() {
             point.x[j] = bound.value + bound.sign * slack;
         }
@@ -50,7 +54,7 @@ fn lustig(form: &Form, bounds: &[Bound], side_size: f64, mut point: Point) -> Po
     let shift = 1.0 + one_norm(&form.costs);
     for (k, bound) in bounds.iter().enumerate() {
         point.slacks[k] = point.slacks[k].max(least);
-        point.multipliers[k] = (bound.sign * form.costs[bound.column]).max(0.0) + shift;
+        point.multipliers[k] = (bound.sign * form.costs[bound.index]).max(0.0) + shift;
     }
     point
 }
@@ -61,37 +65,22 @@ fn mehrotra(form: &Form, bounds: &[Bound], newton: &mut Newton<'_>, mut point: P
     let mut negated_z = form.costs.clone();
     newton.solve(&mut negated_z, &mut point.y);
     for (multiplier, bound) in point.multipliers.iter_mut().zip(bounds) {
-        let j = bound.column;
+        let j = bound.index;
         let is_boxed = form.lower[j].is_finite() && form.upper[j].is_finite();
         *multiplier = -bound.sign * negated_z[j];
         if is_boxed {
             *multiplier = multiplier.max(0.0);
         }
     }
-    // The floors matter where least squares fits exactly, as when the costs are 0.
-    let shift = |values: &[f64], floor: f64| values.iter().fold(floor, |a, v| a.max(-1.5 * v));
     let size = |values: &[f64]| Some(max_norm(values)).filter(|&s| s > 0.0).unwrap_or(1.0);
-    let primal_shift = shift(&point.slacks, 1e-3 * size(&point.x).max(1.0));
-    let dual_shift = shift(&point.multipliers, 1e-3 * size(&form.costs));
-    // A bound such as 1e15 stands for none, and must not set the scale of the others.
-    let far = 1e3 * (size(&point.x) + primal_shift).max(1e5);
-    let (mut products, mut slacks, mut multipliers) = (0.0, 0.0, 0.0);
-    for (v, w) in point.slacks.iter_mut().zip(&mut point.multipliers) {
-        (*v, *w) = (*v + primal_shift, *w + dual_shift);
-        if *v <= far {
-            products += *v * *w;
-            (slacks, multipliers) = (slacks + *v, multipliers + *w);
-        }
-    }
-    for (v, w) in point.slacks.iter_mut().zip(&mut point.multipliers) {
-        if *v <= far {
-            (*v, *w) = (
-                *v + 0.5 * products / multipliers,
-                *w + 0.5 * products / slacks,
-            );
-        } else {
-            *w *= far / *v;
-        }
-    }
+    let primal = positive_shift(&point.slacks, size(&point.x).max(1.0));
+    let dual = positive_shift(&point.multipliers, size(&form.costs));
+    let size = (size(&point.x) + primal).max(LEAST_SIZE);
+    centre(
+        &mut point.slacks,
+        &mut point.multipliers,
+        [primal, dual],
+        size,
+    );
     point
 }

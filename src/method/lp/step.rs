@@ -6,17 +6,12 @@ use super::path::{Curve, Limit, Path, Side};
 use super::point::{Bound, Point, Residuals};
 use super::settings::{Settings, StepFactor};
 use crate::linalg::vector::{max_norm, one_norm};
+use crate::method::predictor_corrector::{
+    self, LEAST_GAIN, MOST_CORRECTORS, SHORT_STEP, centrality_change, further, share_of_the_way,
+};
 
-/// A corrector moves each product into this range of multiples of the target.
-const CENTRAL_RANGE: (f64, f64) = (0.1, 10.0);
-/// A step that removes less of the residuals than this is tried with a damped second-order term.
-const SHORT_STEP: f64 = 0.1;
 /// A step that removes this much needs no corrector.
 const LONG_STEP: f64 = 0.99;
-/// The product that blocks a step keeps this share of the mean product.
-const BLOCKING_SHARE: f64 = 0.02;
-/// The share of its value that a blocking component keeps lies in this range.
-const KEPT_RANGE: (f64, f64) = (1e-6, 0.1);
 
 /// The iterate that a step starts from.
 #[derive(Clone, Copy)]
@@ -89,7 +84,7 @@ fn mu_at([primal, dual]: [Side<'_>; 2], [primal_weights, dual_weights]: [[f64; 2
 pub(super) fn write_weights(Iterate { bounds, point, .. }: Iterate<'_>, weights: &mut [f64]) {
     weights.fill(0.0);
     for ((bound, v), w) in bounds.iter().zip(&point.slacks).zip(&point.multipliers) {
-        weights[bound.column] += w / v;
+        weights[bound.index] += w / v;
     }
     let mu = if bounds.is_empty() { 1.0 } else { point.mu() };
     let typical = (one_norm(&point.x) / point.x.len() as f64).max(1.0);
@@ -121,11 +116,11 @@ fn solve(
         direction.slacks.fill(0.0);
     }
     for (k, bound) in at.bounds.iter().enumerate() {
-        direction.x[bound.column] -= bound.sign * (products[k] - w[k] * direction.slacks[k]) / v[k];
+        direction.x[bound.index] -= bound.sign * (products[k] - w[k] * direction.slacks[k]) / v[k];
     }
     newton.solve(&mut direction.x, &mut direction.y);
     for (k, bound) in at.bounds.iter().enumerate() {
-        direction.slacks[k] += bound.sign * direction.x[bound.column];
+        direction.slacks[k] += bound.sign * direction.x[bound.index];
         direction.multipliers[k] = (products[k] - w[k] * direction.slacks[k]) / v[k];
     }
 }
@@ -158,21 +153,25 @@ impl<'a> Stepper<'a> {
         self.second.multipliers.fill(0.0);
         let (tangent, path) = (sides(point, &self.first, &self.second), Path::Line);
         let affine = Step::longest(Curve { path, tilt: 0.0 }, tangent);
-        let sigma = (mu_at(tangent, affine.weights()) / mu).powi(3).min(1.0);
-        self.write_second_order(sigma * mu, self.settings.second_order);
+        let target = predictor_corrector::target(mu, mu_at(tangent, affine.weights()));
+        self.write_second_order(target, self.settings.second_order);
         solve(newton, at, false, &self.products, &mut self.second);
         let mut step = Step::longest(self.curve, sides(point, &self.first, &self.second));
 
         // The second-order term predicts a full step, and misleads where only a short one is open.
         if self.settings.correctors != Some(0) && step.gain() < SHORT_STEP.min(2.0 * affine.gain())
         {
-            self.write_second_order(sigma * mu, affine.gain());
+            self.write_second_order(target, affine.gain());
             solve(newton, at, false, &self.products, &mut self.corrected);
             step = self.adopt_if_longer(point, step).unwrap_or(step);
         }
         let worthwhile = 2 + (1.0 + newton.solves_per_factorization()).log2() as usize;
-        for _ in 0..self.settings.correctors.unwrap_or(worthwhile.min(6)) {
-            match self.correct(newton, at, step, sigma * mu) {
+        for _ in 0..self
+            .settings
+            .correctors
+            .unwrap_or(worthwhile.min(MOST_CORRECTORS))
+        {
+            match self.correct(newton, at, step, target) {
                 Some(longer) => step = longer,
                 None => break,
             }
@@ -193,12 +192,11 @@ impl<'a> Stepper<'a> {
             return None;
         }
         let (curve, [primal, dual]) = (step.curve, sides(at.point, &self.first, &self.second));
-        let further = |[share, _]: [f64; 2]| curve.weights(curve.length_for(1.3 * share + 0.15));
-        let [primal_weights, dual_weights] = step.weights().map(further);
-        let (low, high) = (CENTRAL_RANGE.0 * target, CENTRAL_RANGE.1 * target);
+        let beyond = |[share, _]: [f64; 2]| curve.weights(curve.length_for(further(share)));
+        let [primal_weights, dual_weights] = step.weights().map(beyond);
         for (k, change) in self.products.iter_mut().enumerate() {
             let product = primal.at(k, primal_weights) * dual.at(k, dual_weights);
-            *change = (product.max(low).min(high) - product).max(-high);
+            *change = centrality_change(product, target);
         }
         solve(newton, at, false, &self.products, &mut self.corrected);
         self.corrected.advance(1.0, 1.0, &self.second);
@@ -215,7 +213,7 @@ impl<'a> Stepper<'a> {
     fn adopt_if_longer(&mut self, point: &Point, step: Step) -> Option<Step> {
         let mut longer = Step::longest(self.curve, sides(point, &self.first, &self.corrected));
         longer.correctors = step.correctors + 1;
-        (longer.gain() >= 1.01 * step.gain()).then(|| {
+        (longer.gain() >= LEAST_GAIN * step.gain()).then(|| {
             std::mem::swap(&mut self.second, &mut self.corrected);
             longer
         })
@@ -229,16 +227,12 @@ impl<'a> Stepper<'a> {
             step.primal.length *= beta;
             step.dual.length *= beta;
         } else {
-            // Mehrotra's rule: the blocking product keeps a share of the mean at the boundary.
             let weights = step.weights();
-            let kept_product = BLOCKING_SHARE * mu_at([primal, dual], weights);
+            let mu = mu_at([primal, dual], weights);
             let shorten = |limit: Limit, side: Side<'_>, other: Side<'_>, other_weights| {
                 let product = |k: usize| side.values[k] * other.at(k, other_weights);
-                let kept = limit
-                    .blocking
-                    .map_or(0.0, |k| kept_product / product(k).abs());
                 step.curve
-                    .limit(side, 1.0 - kept.min(KEPT_RANGE.1).max(KEPT_RANGE.0))
+                    .limit(side, share_of_the_way(mu, limit.blocking.map(product)))
             };
             step.primal = shorten(step.primal, primal, dual, weights[1]);
             step.dual = shorten(step.dual, dual, primal, weights[0]);

@@ -43,7 +43,7 @@ impl<'a> Newton<'a> {
         }
         self.work.fill(0.0);
         for ((bound, z), inverse) in bounds.iter().zip(&point.z).zip(&self.inverse_slacks) {
-            self.work[bound.item] += z * inverse;
+            self.work[bound.index] += z * inverse;
         }
         self.factor(form);
     }
@@ -51,7 +51,7 @@ impl<'a> Newton<'a> {
     /// With Σ = 1 for every item that has a bound.
     pub fn factor_evenly(&mut self, form: &Form, bounds: &[Bound]) {
         self.work.fill(0.0);
-        bounds.iter().for_each(|bound| self.work[bound.item] = 1.0);
+        bounds.iter().for_each(|bound| self.work[bound.index] = 1.0);
         self.factor(form);
     }
 
@@ -82,7 +82,7 @@ impl<'a> Newton<'a> {
         }
         for (k, bound) in at.bounds.iter().enumerate() {
             let barrier_term = bound.sign * (changes[k] - z[k] * short[k]) * inverse_slacks[k];
-            self.work[bound.item] += barrier_term * self.inverse_curvatures[bound.item];
+            self.work[bound.index] += barrier_term * self.inverse_curvatures[bound.index];
         }
         direction.xy.copy_from_slice(&self.work);
         self.solver.solve_to(&mut direction.xy, target);
@@ -97,7 +97,7 @@ impl<'a> Newton<'a> {
             &mut direction.z[..count],
         );
         for (k, bound) in at.bounds.iter().enumerate() {
-            bound_slacks[k] = bound.sign * self.work[bound.item] + short[k];
+            bound_slacks[k] = bound.sign * self.work[bound.index] + short[k];
             multipliers[k] = (changes[k] - z[k] * bound_slacks[k]) * inverse_slacks[k];
         }
     }

@@ -6,24 +6,17 @@
 
 use super::form::Form;
 use crate::linalg::vector::dot;
-
-/// sign · (the item's value − `value`) ≥ 0.
-#[derive(Clone, Copy)]
-pub(super) struct Bound {
-    pub item: usize,
-    pub sign: f64,
-    pub value: f64,
-}
+pub(super) use crate::method::predictor_corrector::Bound;
 
 /// The bounds of the variables, then those of the inequalities.
 pub(super) fn bounds_of(form: &Form) -> Vec<Bound> {
     let mut bounds = Vec::with_capacity(form.items());
     for item in (0..form.items()).filter(|&item| !form.is_equality(item)) {
-        for (sign, value) in [(1.0, form.lower[item]), (-1.0, form.upper[item])] {
-            if value.is_finite() {
-                bounds.push(Bound { item, sign, value });
-            }
-        }
+        bounds.extend(Bound::finite_sides(
+            item,
+            form.lower[item],
+            form.upper[item],
+        ));
     }
     bounds
 }
@@ -81,10 +74,10 @@ impl Residuals {
     /// Also sets the y of each inequality, which is no more than the sum of its bounds' multipliers.
     pub fn update(&mut self, form: &Form, bounds: &[Bound], point: &mut Point) {
         let n = form.n();
-        let (of_variables, of_rows) = bounds.split_at(bounds.partition_point(|b| b.item < n));
-        of_rows.iter().for_each(|bound| point.xy[bound.item] = 0.0);
+        let (of_variables, of_rows) = bounds.split_at(bounds.partition_point(|b| b.index < n));
+        of_rows.iter().for_each(|bound| point.xy[bound.index] = 0.0);
         for (bound, z) in of_rows.iter().zip(&point.z[of_variables.len()..]) {
-            point.xy[bound.item] -= bound.sign * z;
+            point.xy[bound.index] -= bound.sign * z;
         }
         form.write_gradient(&point.xy[..n], &mut self.gradient);
         self.items[..n].copy_from_slice(&self.gradient);
@@ -93,7 +86,7 @@ impl Residuals {
         self.values[..n].copy_from_slice(&point.xy[..n]);
         self.values[n..].copy_from_slice(&self.items[n..]);
         for (bound, z) in of_variables.iter().zip(&point.z) {
-            self.items[bound.item] -= bound.sign * z;
+            self.items[bound.index] -= bound.sign * z;
         }
         let sides = form.lower[n..].iter().zip(&form.upper[n..]);
         for (row, (lower, upper)) in self.items[n..].iter_mut().zip(sides) {
@@ -102,7 +95,7 @@ impl Residuals {
         for ((residual, bound), bound_slack) in
             self.bounds.iter_mut().zip(bounds).zip(&point.bound_slacks)
         {
-            *residual = bound.sign * (self.values[bound.item] - bound.value) - bound_slack;
+            *residual = bound.sign * (self.values[bound.index] - bound.value) - bound_slack;
         }
     }
 

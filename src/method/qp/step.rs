@@ -4,25 +4,18 @@ use super::form::Form;
 use super::newton::{Iterate, Newton};
 use super::point::{Bound, Point};
 use crate::linalg::vector::add_scaled;
+use crate::method::predictor_corrector::{
+    self, LEAST_GAIN, MOST_CORRECTORS, SHORT_STEP, centrality_change, further, share_of_the_way,
+};
 
 /// Correctors are refined to this residual. The predictor only sets a target, and is not refined.
 const ACCURACY: f64 = 1e-7;
 /// Without bounds one step may end the run, so it is refined to this.
 const FINAL_ACCURACY: f64 = 1e-12;
-/// The second-order term of a predictor shorter than this is scaled down with it.
-const SHORT: f64 = 0.1;
-/// Gondzio's correctors are tried until the step is this long. Each aims at this multiple of the
-/// length plus this, brings the complementarity into this range of the target, and must gain this.
+/// Gondzio's correctors are tried until the step is this long.
 const LONG: f64 = 0.9;
-const AMBITION: (f64, f64) = (1.3, 0.15);
-const RANGE: f64 = 10.0;
-const LEAST_GAIN: f64 = 1.01;
-const MOST_CORRECTORS: usize = 6;
 /// What a corrector costs for each item besides its solve, in multiply-adds.
 const ITEM_COST: f64 = 10.0;
-/// The blocking product keeps this share of the mean, and its factor a share of itself in this range.
-const BLOCKING_SHARE: f64 = 0.02;
-const KEPT_SHARES: (f64, f64) = (1e-6, 0.1);
 
 /// The primal and the dual one.
 pub(super) type Lengths = [f64; 2];
@@ -115,11 +108,9 @@ impl Stepper {
         }
         newton.solve(at, &self.changes, f64::INFINITY, &mut self.corrected);
         let affine = limits(point, &self.corrected);
-        let target = mu
-            * (mu_at(point, &self.corrected, lengths(affine)) / mu)
-                .powi(3)
-                .min(1.0);
-        let weight = if gain(affine) < SHORT {
+        let target =
+            predictor_corrector::target(mu, mu_at(point, &self.corrected, lengths(affine)));
+        let weight = if gain(affine) < SHORT_STEP {
             gain(affine)
         } else {
             1.0
@@ -143,14 +134,13 @@ impl Stepper {
             if gain(reach) >= LONG {
                 break;
             }
-            let further = lengths(reach).map(|length| (AMBITION.0 * length + AMBITION.1).min(1.0));
-            let (low, high) = (target / RANGE, target * RANGE);
+            let beyond = lengths(reach).map(|length| further(length).min(1.0));
             for (change, product) in
                 self.changes
                     .iter_mut()
-                    .zip(products(at.point, &self.direction, further))
+                    .zip(products(at.point, &self.direction, beyond))
             {
-                *change += (product.max(low).min(high) - product).max(-high);
+                *change += centrality_change(product, target);
             }
             newton.solve(at, &self.changes, ACCURACY, &mut self.corrected);
             let longer = limits(at.point, &self.corrected);
@@ -163,15 +153,11 @@ impl Stepper {
         reach
     }
 
-    /// Mehrotra's rule: the blocking product keeps a share of the mean at the boundary.
     fn stop_short(&self, point: &Point, reach: [Limit; 2]) -> Lengths {
         let (direction, [primal, dual]) = (&self.direction, lengths(reach));
-        let kept_product = BLOCKING_SHARE * mu_at(point, direction, [primal, dual]);
+        let mu = mu_at(point, direction, [primal, dual]);
         let shorten = |limit: Limit, product: &dyn Fn(usize) -> f64| {
-            let kept = limit
-                .blocking
-                .map_or(0.0, |k| kept_product / product(k).abs());
-            (limit.length * (1.0 - kept.min(KEPT_SHARES.1).max(KEPT_SHARES.0))).min(1.0)
+            (limit.length * share_of_the_way(mu, limit.blocking.map(product))).min(1.0)
         };
         [
             shorten(reach[0], &|k| {

@@ -40,10 +40,10 @@ pub(super) fn show_point(
     for (bound, z) in bounds
         .iter()
         .zip(&point.z)
-        .take_while(|(bound, _)| bound.item < n)
+        .take_while(|(bound, _)| bound.index < n)
     {
-        shown.z[form.variables[bound.item] as usize] +=
-            unit * bound.sign * z / form.units[bound.item];
+        shown.z[form.variables[bound.index] as usize] +=
+            unit * bound.sign * z / form.units[bound.index];
     }
 }
 
