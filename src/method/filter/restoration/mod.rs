@@ -17,6 +17,7 @@ use crate::method::outcome::Stop;
 use crate::method::patience::Patience;
 use crate::method::record::Record;
 use crate::problem::{Layout, StandardForm};
+use crate::verdict::Tolerances;
 use descent::Descent;
 
 /// The phase gives up if this many steps leave more than this share of ψ.
@@ -106,7 +107,7 @@ fn judge_stationary_point(
     );
     if violation.meets(&limits) && has_settled_slacks(form, point, limits.tolerance) {
         return Ok(());
-    } else if violation.relative.value <= limits.tolerance {
+    } else if violation.relative.value <= Tolerances::ACCEPTABLE {
         return Err(
             "the constraints agree beside their terms, but not to the tolerance in these units",
         );
