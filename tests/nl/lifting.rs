@@ -101,6 +101,16 @@ fn chains_are_cut_and_keep_their_solution() {
     }
 }
 
+#[test]
+fn a_stiff_sum_is_judged_by_its_curvature_as_written() {
+    // Both terms vanish at x = 1, where the rounding of the sum alone leaves a large gradient.
+    let sum = each(N, |i| format!("o2 n{} o1 v{i} n1", 1000 * (i + 1)));
+    let near = each(N, |i| format!("o77 o1 v{i} n1"));
+    let found = solve(&file::text(N, &[], &[], &format!("o0 {near} o77 {sum}"))).solution;
+    assert_eq!(found.status, Status::Optimal, "{:?}", found.message);
+    assert_close(&found.x, &[1.0; N], 1e-6);
+}
+
 /// Σ (xᵢ − a)² + n log Σ exp xᵢ is least at xᵢ = a − ½.
 fn log_of_sum(n: usize, a: f64) -> String {
     let (near, sum) = (

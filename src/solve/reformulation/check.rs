@@ -9,7 +9,7 @@ use super::padded;
 use super::subgradients::{self, Known};
 use crate::error::Result;
 use crate::linalg::vector::{all_finite, max_norm};
-use crate::problem::{Expressions, Problem, Structure};
+use crate::problem::{Problem, Structure};
 use crate::solve::verification;
 use crate::solve::{Answer, Options, Status, Verification};
 
@@ -40,18 +40,19 @@ pub(in crate::solve) fn verify(
         found = judge_with_subgradients(&mut extended, answer, options)?.unwrap_or(found);
     }
     drop(extended);
-    // A ray or a certificate may have come from the model as written, and curve in the other.
-    let is_worth_it = |expressions: &dyn Expressions| {
-        (!answer.status.is_converged() || !expressions.is_dense())
-            && expressions.plan_derivatives(true).is_ok()
-    };
-    if !found.holds && answer.status.is_claim() && problem.expressions().is_some_and(is_worth_it) {
+    // A ray or a certificate may have come from the model as written, and curve in the other. And
+    // only the Hessian as written can excuse a residual that a chain has magnified.
+    if !found.holds && answer.status.is_claim() && fits_as_written(problem) {
         let written = verification::judge(problem, answer, options)?;
         if written.holds {
             return Ok(written);
         }
     }
     Ok(found)
+}
+
+pub(super) fn fits_as_written(problem: &dyn Problem) -> bool {
+    (problem.expressions()).is_none_or(|expressions| expressions.plan_derivatives(true).is_ok())
 }
 
 /// `None` if the search for them fails, or has nothing to start from.

@@ -20,8 +20,9 @@ pub(super) use series::Run;
 use series::Series;
 
 use super::metered::Metered;
-use super::{Answer, Observer, Options, Solution, Status, approximation};
+use super::{Answer, Observer, Options, Solution, Status, approximation, verification};
 use crate::error::{Error, Result};
+use crate::linalg::vector::all_finite;
 use crate::method::push_inside;
 use crate::problem::derivatives::HessianMode;
 use crate::problem::{Problem, Residuals, Structure};
@@ -52,7 +53,10 @@ pub(super) fn solve(
         plan_as_written(problem, &options)?;
         return series.run_alone(problem, &options);
     };
-    let first = solve_extended(extended, &options, &mut series)?;
+    let mut first = solve_extended(extended, &options, &mut series)?;
+    if matches!(first.status, Status::Acceptable | Status::NumericalFailure) {
+        judge_as_written(problem, &mut first, &options)?;
+    }
     let has_failed = matches!(
         first.status,
         Status::NumericalFailure | Status::EvaluationError
@@ -71,6 +75,28 @@ pub(super) fn solve(
     };
     let says_more = |it: &Solution| it.status.is_claim() || it.status == Status::Interrupted;
     Ok(series.finish(second.filter(says_more).unwrap_or(first)))
+}
+
+/// Where a chain or a sum magnifies rounding, only the Hessian as written shows how large a residual
+/// that explains. So a point that fell short gets that second look, if that Hessian fits.
+fn judge_as_written(
+    problem: &mut dyn Problem,
+    solution: &mut Solution,
+    options: &Options,
+) -> Result<()> {
+    let is_finite = [&solution.x, &solution.y, &solution.z]
+        .iter()
+        .all(|part| all_finite(part));
+    if !is_finite || !check::fits_as_written(problem) {
+        return Ok(());
+    }
+    let mut answer = Answer::from(&*solution);
+    answer.status = Status::Optimal;
+    let found = verification::judge(problem, &answer, options)?;
+    if let Some(status) = found.proves.filter(|status| status.is_converged()) {
+        (solution.status, solution.message) = (status, (!found.holds).then_some(found.message));
+    }
+    Ok(())
 }
 
 /// Refuses a model whose derivatives are too dense. A solve's clock does not count this.
@@ -92,6 +118,9 @@ fn solve_extended(
     let mut own = start(&mut extended, options)?;
     let mut best: Option<Solution> = None;
     for _ in 0..=MOST_TIGHTENINGS {
+        if best.is_some() {
+            series.note("the model as written needs a tighter tolerance");
+        }
         extended.planes = None;
         let found = series.run(&mut extended, own.clone())?;
         let was_optimal = found.status == Status::Optimal;
@@ -106,7 +135,6 @@ fn solve_extended(
         if is_final {
             break;
         }
-        series.note("the model as written needs a tighter tolerance");
     }
     Ok(best.expect("the loop runs at least once"))
 }
