@@ -23,6 +23,7 @@ mod answer;
 mod cli;
 mod error;
 mod ipopt_options;
+mod least_squares;
 mod linalg;
 mod method;
 mod numbers;
@@ -38,11 +39,12 @@ mod verdict;
 pub use cli::run_command_line;
 pub use error::Error;
 pub use ipopt_options::{IpoptOptions, IpoptType};
+pub use least_squares::{Covariance, Fit, LeastSquares, Loss, least_squares};
 pub use method::{Iteration, Observer, Status, StepKind};
 pub use problem::Problem;
 pub use problem::derivatives::{
-    CheckOptions, DerivativeEntry, DerivativeReport, DerivativeVerdict, HessianMode,
-    check_derivatives,
+    CheckOptions, DerivativeEntry, DerivativeReport, DerivativeVerdict, Differencing, HessianMode,
+    check_derivatives, colour_columns,
 };
 pub use solve::{
     Answer, Hint, Measure, Method, Options, Solution, Solver, TimeSplit, Verification, solve,

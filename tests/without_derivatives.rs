@@ -29,6 +29,7 @@ struct Lacking {
     gradients: usize,
     /// Added to the first entry of the gradient.
     mistake: f64,
+    is_single_precision: bool,
 }
 
 impl Lacking {
@@ -46,6 +47,15 @@ impl Lacking {
             bounds: [lower, upper],
             gradients: 0,
             mistake: 0.0,
+            is_single_precision: false,
+        }
+    }
+
+    fn rounded(&self, value: f64) -> f64 {
+        if self.is_single_precision {
+            f64::from(value as f32)
+        } else {
+            value
         }
     }
 
@@ -91,7 +101,8 @@ impl Problem for Lacking {
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {
-        self.at(x, Gives::Values).objective(x)
+        let value = self.at(x, Gives::Values).objective(x);
+        self.rounded(value)
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
@@ -102,6 +113,9 @@ impl Problem for Lacking {
 
     fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
         self.at(x, Gives::Values).constraints(x, values);
+        values
+            .iter_mut()
+            .for_each(|value| *value = self.rounded(*value));
     }
 
     fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
@@ -168,6 +182,20 @@ fn every_mode_finds_the_optimum_from_what_the_problem_gives() {
                 assert_eq!(message.contains("differences"), gives == Gives::Values);
             }
         }
+    }
+}
+
+#[test]
+fn values_in_single_precision_give_the_optimum_to_their_noise() {
+    for (name, optimum) in OPTIMA {
+        let mut problem = Lacking::new(name, Gives::Values);
+        problem.is_single_precision = true;
+        let solution = solve(&mut problem, &Options::default()).unwrap();
+        assert!(solution.is_solved(), "{solution:?}");
+        assert!(
+            (solution.objective / optimum - 1.0).abs() < 1e-5,
+            "{solution:?}"
+        );
     }
 }
 

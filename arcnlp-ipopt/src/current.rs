@@ -13,7 +13,7 @@ pub(crate) fn split(z: &[f64], is_maximization: bool) -> [impl Iterator<Item = f
     let sense = if is_maximization { -1.0 } else { 1.0 };
     [1.0, -1.0].map(|side| {
         z.iter()
-            .map(move |z| sense * (sense * side * z).max(0.0) + 0.0)
+            .map(move |z| sense * (sense * side * z).clamp(0.0, f64::INFINITY) + 0.0)
     })
 }
 

@@ -1,6 +1,7 @@
 //! The problem as Ipopt's options change it.
 
 use super::{IpoptOptions, number};
+use crate::problem::derivatives::Differencing;
 use crate::problem::{Problem, forward};
 
 pub(super) struct View<'a> {
@@ -11,6 +12,7 @@ pub(super) struct View<'a> {
     uses_factors: bool,
     /// Whether the options leave the problem its own gradient, Jacobian and Hessian.
     has_own: [bool; 3],
+    relative_step: Option<f64>,
     /// For each row, whether the options call it linear. Empty if they call none so.
     is_linear: Vec<bool>,
     gradient: Constant,
@@ -83,6 +85,7 @@ impl<'a> View<'a> {
                 "hessian_approximation",
             ]
             .map(is_exact),
+            relative_step: options.number("findiff_perturbation"),
             is_linear,
             gradient: Constant::new(options.is("grad_f_constant", "yes")),
             jacobian: Constant::new(all_are_linear),
@@ -120,7 +123,16 @@ impl Problem for View<'_> {
     forward! { inner:
         variable_count, constraint_count, start, jacobian_pattern, hessian_pattern, objective,
         constraints, objective_is_quadratic, variable_name, constraint_name, evaluation_failure,
-        derivative_errors, expressions,
+        derivative_errors, sample, hear_gradient, value_errors, refine_derivatives,
+        has_costly_hessian, expressions,
+    }
+
+    fn differencing(&self) -> Differencing {
+        let mut given = self.inner.differencing();
+        if let Some(step) = self.relative_step {
+            given.relative_steps = vec![step];
+        }
+        given
     }
 
     fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {

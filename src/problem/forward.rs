@@ -17,7 +17,8 @@ macro_rules! forward {
             has_hessian, has_hessian_pattern, has_gradient, has_jacobian, derivative_errors,
             is_maximization, constraint_is_linear, objective_is_quadratic, objective_scaling,
             variable_scaling, constraint_scaling, variable_name, constraint_name,
-            evaluation_failure,
+            evaluation_failure, differencing, sample, hear_gradient, value_errors,
+            refine_derivatives, has_costly_hessian,
         }
     };
     ($($field:ident).+: $($method:ident),+ $(,)?) => {
@@ -88,6 +89,26 @@ macro_rules! forward {
     (@signature $f:tt derivative_errors) => {
         $crate::problem::forward!(@read $f
             derivative_errors(gradient: &mut [f64], jacobian: &mut [f64]) -> bool);
+    };
+    (@signature $f:tt differencing) => {
+        $crate::problem::forward!(@read $f differencing() -> $crate::Differencing);
+    };
+    (@signature $f:tt sample) => {
+        $crate::problem::forward!(@evaluate $f
+            sample(points: &[f64], objectives: &mut [f64], constraints: &mut [f64]));
+    };
+    (@signature $f:tt hear_gradient) => {
+        $crate::problem::forward!(@evaluate $f hear_gradient(x: &[f64], gradient: &[f64]));
+    };
+    (@signature $f:tt value_errors) => {
+        $crate::problem::forward!(@read $f
+            value_errors(objective: &mut f64, constraints: &mut [f64]) -> bool);
+    };
+    (@signature $f:tt refine_derivatives) => {
+        $crate::problem::forward!(@evaluate $f refine_derivatives() -> bool);
+    };
+    (@signature $f:tt has_costly_hessian) => {
+        $crate::problem::forward!(@read $f has_costly_hessian() -> bool);
     };
     (@signature $f:tt is_maximization) => {
         $crate::problem::forward!(@read $f is_maximization() -> bool);

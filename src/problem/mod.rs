@@ -10,6 +10,7 @@ mod residuals;
 mod standard;
 mod structure;
 
+use derivatives::Differencing;
 pub(crate) use expressions::{Definition, Expressions, Extension, Frame, NearestKink};
 pub(crate) use factors::Factors;
 pub(crate) use forward::forward;
@@ -95,6 +96,51 @@ pub trait Problem {
     /// from differences of c.
     fn has_jacobian(&self) -> bool {
         true
+    }
+
+    /// Steps or a noise level for differences, and single constraints that need them.
+    fn differencing(&self) -> Differencing {
+        Differencing::default()
+    }
+
+    /// Evaluates at the points of differences, which do not depend on each other: override this to
+    /// work in parallel. `points` holds them one after another, and `objectives` and `constraints`
+    /// get their values likewise. Either is empty if it is not wanted, and only the constraints
+    /// that are differenced are read.
+    fn sample(&mut self, points: &[f64], objectives: &mut [f64], constraints: &mut [f64]) {
+        let (n, m) = (self.variable_count(), self.constraint_count());
+        let mut rows = constraints.chunks_exact_mut(m.max(1));
+        for (k, x) in points.chunks_exact(n.max(1)).enumerate() {
+            if let Some(value) = objectives.get_mut(k) {
+                *value = self.objective(x);
+            }
+            if let Some(values) = rows.next() {
+                self.constraints(x, values);
+            }
+        }
+    }
+
+    /// Is told each gradient that differences give.
+    fn hear_gradient(&mut self, _x: &[f64], _gradient: &[f64]) {}
+
+    /// Writes a bound on the noise of f and of each constraint near the latest gradient's point,
+    /// and returns true. If they are exact to rounding, it writes nothing and returns false.
+    #[doc(hidden)]
+    fn value_errors(&self, _objective: &mut f64, _constraints: &mut [f64]) -> bool {
+        false
+    }
+
+    /// Whether [`hessian`](Self::hessian) works though [`has_hessian`](Self::has_hessian) is false,
+    /// for when a model of it fails.
+    #[doc(hidden)]
+    fn has_costly_hessian(&self) -> bool {
+        false
+    }
+
+    /// Makes later derivatives more exact, at a higher cost. False if it cannot.
+    #[doc(hidden)]
+    fn refine_derivatives(&mut self) -> bool {
+        false
     }
 
     /// Writes a bound on the error of each entry of the latest gradient and Jacobian (in pattern

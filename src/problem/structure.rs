@@ -70,6 +70,13 @@ impl Structure {
         Ok(())
     }
 
+    /// The size of a variable while it is near 0: that of its start, but no more than 1 or its range.
+    pub fn typical_size(&self, i: usize) -> f64 {
+        let (lower, upper) = (self.x_lower[i], self.x_upper[i]);
+        let start = self.start[i].max(lower).min(upper).abs();
+        (if start > 0.0 { start.min(1.0) } else { 1.0 }).min(upper - lower)
+    }
+
     pub fn is_linear_program(&self) -> bool {
         self.hessian.is_empty()
     }

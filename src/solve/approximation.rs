@@ -4,14 +4,18 @@ use std::borrow::Cow;
 
 use super::{Method, Options};
 use crate::error::{Error, Result};
+use crate::linalg::vector::max_norm;
 use crate::method::settings::{SettingHelp, SettingValue};
-use crate::problem::Problem;
+use crate::numbers::scientific;
 use crate::problem::derivatives::{Completed, Demand, HessianMode};
+use crate::problem::{Problem, Structure};
 
 /// It acts before a method is chosen, since it decides whether the problem is seen to be linear.
 pub(super) const KEY: &str = "hessian";
-/// Differences of values are good to about 1e-10 of a function's size, and seldom to less than this.
-const LEAST_TOLERANCE_OVER_NOISE: f64 = 1e-6;
+/// The last digits cost many values, so with differences the tolerance is eased by this factor, up to
+/// this limit.
+const EASING: f64 = 100.0;
+const MOST_EASED: f64 = 1e-6;
 
 impl SettingValue for HessianMode {
     fn parse(text: &str) -> Result<Self, String> {
@@ -69,17 +73,19 @@ pub(super) fn allow_for_noise<'a>(
     mut options: Cow<'a, Options>,
     problem: &Completed<'_>,
 ) -> Cow<'a, Options> {
-    if problem.differences_values() && options.tolerance < LEAST_TOLERANCE_OVER_NOISE {
-        options.to_mut().tolerance = LEAST_TOLERANCE_OVER_NOISE;
+    if problem.differences_values() && options.tolerance < MOST_EASED {
+        options.to_mut().tolerance = (EASING * options.tolerance).min(MOST_EASED);
     }
     options
 }
 
 /// The method's message, followed by what the caller should know of the derivatives.
-pub(super) fn explain(message: Option<String>, problem: &Completed<'_>) -> Option<String> {
-    let allowance = (problem.differences_values()).then(|| {
-        "first derivatives are differences, and the stopping test allows for their error".to_owned()
-    });
+pub(super) fn explain(
+    message: Option<String>,
+    problem: &Completed<'_>,
+    data: &Structure,
+) -> Option<String> {
+    let allowance = (problem.differences_values()).then(|| exactness(problem, data));
     let warning = problem
         .warning
         .as_ref()
@@ -89,4 +95,22 @@ pub(super) fn explain(message: Option<String>, problem: &Completed<'_>) -> Optio
         .flatten()
         .collect();
     (!parts.is_empty()).then(|| parts.join("; "))
+}
+
+/// Call with the derivatives last evaluated at the answer.
+fn exactness(problem: &Completed<'_>, data: &Structure) -> String {
+    let (mut gradient, mut jacobian) = (vec![0.0; data.n], vec![0.0; data.jacobian.len()]);
+    let (mut objective, mut constraints) = (0.0, vec![0.0; data.m]);
+    problem.derivative_errors(&mut gradient, &mut jacobian);
+    problem.value_errors(&mut objective, &mut constraints);
+    let slopes = max_norm(&gradient).max(max_norm(&jacobian));
+    let values = max_norm(&constraints).max(objective);
+    if !(slopes + values).is_finite() {
+        return "first derivatives are differences".to_owned();
+    }
+    format!(
+        "first derivatives are differences with errors up to {}, from values with noise up to {}",
+        scientific(slopes, 0),
+        scientific(values, 0)
+    )
 }

@@ -26,6 +26,7 @@ enum Function {
     Constraints,
     Jacobian,
     Hessian,
+    Sample,
 }
 
 pub(super) struct Metered<'a> {
@@ -37,7 +38,7 @@ pub(super) struct Metered<'a> {
     /// The latest point at which f or c was not finite, and the evaluations of f until then.
     undefined: Option<(Vec<f64>, usize)>,
     /// By function.
-    stopwatches: [Stopwatch; 5],
+    stopwatches: [Stopwatch; 6],
 }
 
 impl<'a> Metered<'a> {
@@ -87,7 +88,20 @@ impl Problem for Metered<'_> {
         jacobian_pattern, hessian_pattern, has_hessian, has_hessian_pattern, has_gradient,
         has_jacobian, constraint_is_linear, objective_is_quadratic, objective_scaling,
         variable_scaling, constraint_scaling, variable_name, constraint_name, evaluation_failure,
-        derivative_errors,
+        derivative_errors, differencing, value_errors, refine_derivatives, has_costly_hessian,
+    }
+
+    fn sample(&mut self, points: &[f64], objectives: &mut [f64], constraints: &mut [f64]) {
+        self.count(|total| total.objective += objectives.len());
+        self.timed(Function::Sample, |problem| {
+            problem.sample(points, objectives, constraints)
+        });
+        objectives.iter_mut().for_each(|value| *value *= self.sign);
+    }
+
+    fn hear_gradient(&mut self, x: &[f64], gradient: &[f64]) {
+        let own: Vec<_> = gradient.iter().map(|value| self.sign * value).collect();
+        self.inner.hear_gradient(x, &own);
     }
 
     fn objective(&mut self, x: &[f64]) -> f64 {

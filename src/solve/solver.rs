@@ -159,14 +159,15 @@ fn measure(
     problem: &mut Completed<'_>,
     data: &Structure,
     method: Method,
-    outcome: Outcome,
+    mut outcome: Outcome,
     sign: f64,
     (evaluations, seconds): (Evaluations, f64),
 ) -> Solution {
     let residuals = Residuals::at(problem, data, &outcome.x, &outcome.y, &outcome.z);
+    problem.mark_unknown(data, &outcome.y, &mut outcome.z);
     Solution {
         status: outcome.status,
-        message: approximation::explain(outcome.message, problem),
+        message: approximation::explain(outcome.message, problem, data),
         method,
         objective: sign * residuals.objective,
         x: outcome.x,
@@ -204,6 +205,14 @@ fn apply_warm_start<'a>(
     sign: f64,
 ) -> Result<Cow<'a, Options>> {
     let mut options = Cow::Borrowed(options);
+    let is_unknown = |i: usize, z: f64| z.is_nan() && data.x_lower.get(i) == data.x_upper.get(i);
+    let given = options.warm_start.iter().flat_map(|warm| &warm.z).flatten();
+    if given.clone().any(|z| z.is_nan())
+        && let Some(z) = (options.to_mut().warm_start.as_mut()).and_then(|warm| warm.z.as_mut())
+    {
+        // Differences leave the multiplier of a fixed variable unknown, and no method reads it.
+        (0..z.len()).for_each(|i| z[i] = if is_unknown(i, z[i]) { 0.0 } else { z[i] });
+    }
     let Some(warm) = &options.warm_start else {
         return Ok(options);
     };

@@ -18,6 +18,9 @@ pub(crate) struct Candidate {
     pub gradient: Vec<f64>,
     /// E: the error of each entry of ∇f + Jᵀy, if derivatives are approximate. Else empty.
     pub derivative_errors: Vec<f64>,
+    /// N: the noise of f and of each constraint, which is 0 unless differences have measured it.
+    pub objective_noise: f64,
+    pub row_noise: Vec<f64>,
 }
 
 impl Candidate {
@@ -30,7 +33,14 @@ impl Candidate {
             constraints: vec![0.0; data.m],
             gradient: vec![0.0; data.n],
             derivative_errors: Vec::new(),
+            objective_noise: 0.0,
+            row_noise: vec![0.0; data.m],
         }
+    }
+
+    /// Asks the problem for the noise near its latest derivatives. False if it knows of none.
+    pub fn take_noise(&mut self, problem: &dyn Problem) -> bool {
+        problem.value_errors(&mut self.objective_noise, &mut self.row_noise)
     }
 
     /// Asks the problem for the errors of its latest derivatives. The buffers have n entries, and
@@ -71,6 +81,7 @@ impl<'a> Evaluation<'a> {
             problem.constraints(x, &mut candidate.constraints);
             problem.jacobian(x, &mut jacobian);
         }
+        candidate.take_noise(problem);
         Self {
             data,
             candidate,

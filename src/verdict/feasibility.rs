@@ -37,10 +37,10 @@ impl Violation {
         self.criteria(limits).iter().all(Criterion::is_met)
     }
 
-    /// `terms` and `slope` are T and A, without the bound.
+    /// `terms` and `slope` are T and A, without the bound, and `noise` is N.
     #[inline]
-    fn include(&mut self, value: f64, bounds: [f64; 2], sizes: [f64; 2], rho: f64, place: Place) {
-        let ([lower, upper], [terms, slope]) = (bounds, sizes);
+    fn include(&mut self, value: f64, bounds: [f64; 2], sizes: [f64; 3], rho: f64, place: Place) {
+        let ([lower, upper], [terms, slope, noise]) = (bounds, sizes);
         if lower <= value && value <= upper && value.is_finite() {
             return;
         }
@@ -55,6 +55,8 @@ impl Violation {
             floor = floor.min(BOUND_MULTIPLE * bound.abs());
         }
         self.absolute.include(excess, place);
+        // Noise excuses nothing in the user's units.
+        let excess = excess - noise;
         // Together: excess ≤ τ T + min(τ, 10⁻⁸) floor.
         self.relative.include_ratio(excess, terms + floor, place);
         (self.relative).include_ratio(excess - FLOOR_TOLERANCE * floor, terms, place);
@@ -109,12 +111,12 @@ impl Rows {
             } else {
                 1.0
             };
-            violation.include(x, bounds, [x.abs(), slope], rho, Place::Variable(i));
+            violation.include(x, bounds, [x.abs(), slope, 0.0], rho, Place::Variable(i));
         }
         for (j, &value) in point.constraints.iter().enumerate() {
             let bounds = [data.c_lower[j], data.c_upper[j]];
             if bounds[0].is_finite() || bounds[1].is_finite() {
-                let sizes = [self.terms[j], self.slopes[j]];
+                let sizes = [self.terms[j], self.slopes[j], point.row_noise[j]];
                 violation.include(value, bounds, sizes, rho, Place::Constraint(j));
             }
         }

@@ -6,6 +6,7 @@ use super::damped_newton::DampedNewton;
 use super::divergence::Divergence;
 use super::iterate::{Iterate, LastStep, Step};
 use super::kkt::{InertiaCorrection, Kkt};
+use super::noise::Noise;
 use super::parts::Parts;
 use super::progress::{Progress, Searches};
 use super::restoration::Restoration;
@@ -54,6 +55,8 @@ pub(super) enum Event {
     /// No step was found from a feasible point. The fault lies with the multipliers, the filter, a
     /// model of the Hessian, or rows that leave no interior.
     StuckWhileFeasible,
+    /// Differences of values have become finer.
+    Refined,
 }
 
 /// Only the outer loop sees all parts at once. Each part is handed the others that it needs.
@@ -77,6 +80,7 @@ pub(super) struct Attempt<'a, 'form, 'monitor, 'data> {
     pub error_buffers: &'a mut [Vec<f64>; 2],
     pub safeguards: &'a mut Safeguards,
     pub progress: Progress,
+    pub noise: Noise,
     /// What the gap must be small beside, as of the last point that was judged.
     pub objective_size: f64,
     /// Whether the phase for systems of equations is running, or still to come.
@@ -116,6 +120,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
             error_buffers: &mut parts.error_buffers,
             safeguards: &mut parts.safeguards,
             progress: Progress::default(),
+            noise: Noise::NONE,
             objective_size: f64::INFINITY,
             is_solving_system: !strategy.is_last_resort,
             centrings: 0,
@@ -229,6 +234,10 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
                     self.search.filter.clear();
                 }
                 self.reset_multipliers();
+            }
+            Event::Refined => {
+                self.kkt.hessian.outdate();
+                self.search.filter.clear();
             }
             Event::StuckWhileFeasible => {
                 self.search.filter.clear();

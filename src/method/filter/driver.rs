@@ -60,6 +60,8 @@ impl Attempt<'_, '_, '_, '_> {
         if self.progress.searches.is_hopeless() && self.rule.is_least() {
             return self.recover();
         }
+        // Ours: refine differences whose steps gain nothing beyond the noise.
+        self.review_noise()?;
         // update the barrier parameter.
         self.update_barrier();
         // compute the search direction, with Algorithm IC.
@@ -126,6 +128,8 @@ impl Attempt<'_, '_, '_, '_> {
     }
 
     fn find_step(&mut self) -> Option<Taken> {
+        // Ours: a quasi-Newton model knows the function only near its points.
+        (self.kkt.hessian).limit_step(self.form, self.step);
         let (barrier, searches) = (self.rule.barrier, &mut self.progress.searches);
         (self.search).find(
             self.form,

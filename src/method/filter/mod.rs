@@ -12,6 +12,7 @@ mod driver;
 mod iterate;
 mod kkt;
 mod multipliers;
+mod noise;
 mod pareto_front;
 mod parts;
 mod progress;

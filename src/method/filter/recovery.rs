@@ -42,6 +42,9 @@ impl Attempt<'_, '_, '_, '_> {
             (self.search.watchdog).retreat(self.form, self.iterate, self.step);
             return self.count_idle_recovery();
         }
+        if self.search.filter.is_small(self.iterate.point.violation) && self.refine() {
+            return Ok(());
+        }
         let was_converged = self.progress.is_converged();
         // Rounding can keep E₀ large for good, and the factors are now those of this very point.
         let level = self.propose(true).level;

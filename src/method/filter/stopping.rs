@@ -26,6 +26,7 @@ impl Attempt<'_, '_, '_, '_> {
     /// Call once for each iterate, with the last one in `iterate.trial`. It may overwrite `step`.
     pub fn check(&mut self) -> Option<Stop> {
         self.kkt.hessian.outdate();
+        self.read_noise();
         self.sizes.observe(self.form, &self.iterate.point);
         if max_norm(&self.iterate.point.gradient) == 0.0 && self.is_feasible() {
             // As in a system of equations: no multiplier is needed, wherever the estimates are.
@@ -43,6 +44,7 @@ impl Attempt<'_, '_, '_, '_> {
         }
         let (error, tolerance) = (self.iterate.error(0.0), self.request.tolerance);
         let standing = self.propose(error <= WORTH_JUDGING.max(tolerance));
+        self.retract_if_undercut(&standing);
         let has_optimum = self.record.has_optimum();
         if self
             .progress
@@ -54,7 +56,8 @@ impl Attempt<'_, '_, '_, '_> {
             && self.meets_ipopt_test(error, errors)
         {
             self.progress.is_last_step = true;
-            return is_polished(errors, tolerance).then_some(Stop::Done);
+            // With differences, a step more would cost a value for every variable.
+            return (self.noise.is_known || is_polished(errors, tolerance)).then_some(Stop::Done);
         }
         if self.iterate.last.taken.kind == StepKind::Watchdog {
             return None;
@@ -86,12 +89,22 @@ impl Attempt<'_, '_, '_, '_> {
         } else if !in_full {
             return Standing::feasible(objective);
         }
-        let mut errors = self.errors();
+        let (mut errors, mut gain) = (self.errors(), 0.0);
         self.objective_size = objective.abs() + AIM_SHARE * proposal::objective_size(&errors);
         if errors.level(&tolerances) <= Level::Acceptable && !errors.is_stationary_to_rounding {
-            errors.newton_step = self
-                .newton_step()
-                .map_or(f64::INFINITY, |step| step.relative_size(&errors));
+            let step = self.newton_step();
+            gain = step.as_ref().map_or(0.0, |step| step.gain);
+            errors.newton_step = match step {
+                Some(step) if self.noise.is_known => self.size_beyond_noise(&step, &errors),
+                Some(step) => step.relative_size(&errors),
+                None => f64::INFINITY,
+            };
+        }
+        if self.noise.is_known
+            && errors.level(&tolerances) <= Level::Acceptable
+            && self.distrusts_model(&errors, gain)
+        {
+            return Standing::feasible(objective);
         }
         Standing::judged(objective, errors, &tolerances)
     }

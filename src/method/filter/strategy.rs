@@ -1,6 +1,7 @@
 //! Runs the method, and after a failure runs it again with other strategies.
 
 use super::attempt::{Attempt, Strategy};
+use super::noise::AT_THE_NOISE;
 use super::parts::Parts;
 use super::settings::{BarrierChoice, Settings, Update};
 use super::switches::Safeguard;
@@ -90,7 +91,7 @@ fn run_attempts(
     let unscaled = blames_scaling.then(|| unscaled_strategy(first));
     let contrary = contrary_strategy(first, record.has_feasible_point());
     for next in unscaled.into_iter().chain([contrary]) {
-        if record.is_settled() {
+        if record.is_settled() || stop == AT_THE_NOISE {
             break;
         } else if let Some(status) = monitor.interruption() {
             return Stop::Limit(status);

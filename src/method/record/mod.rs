@@ -137,6 +137,14 @@ impl<'a> Record<'a> {
         self.is_saddle = self.standing.is_converged();
     }
 
+    /// If the best point has converged at a higher objective, it counts as merely feasible from now
+    /// on.
+    pub fn retract_above(&mut self, objective: f64) {
+        if self.standing.is_converged() && self.standing.objective > objective {
+            (self.standing, self.is_saddle) = (Standing::feasible(self.standing.objective), false);
+        }
+    }
+
     /// True if it is new.
     pub fn remark(&mut self, text: &str) -> bool {
         let is_new = self.remarks.iter().all(|known| known != text);

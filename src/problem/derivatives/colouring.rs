@@ -1,5 +1,28 @@
 //! Groups of columns that one difference can tell apart.
 
+use crate::error::{Error, Result};
+
+/// Colours the `count` columns of a matrix with this (row, column) pattern, so that no two of one
+/// colour share a row. One product for each colour then gives all entries. Colours count from 0, and
+/// an empty column has none.
+///
+/// # Errors
+/// If an index is out of range.
+pub fn colour_columns(count: usize, pattern: &[(usize, usize)]) -> Result<Vec<Option<usize>>> {
+    let narrow = |&(row, column): &(usize, usize)| {
+        let indices = u32::try_from(column).ok().zip(u32::try_from(row).ok());
+        let fault = || format!("entry ({row}, {column}) is outside a matrix of {count} columns");
+        (indices.filter(|_| column < count)).ok_or_else(|| Error::InvalidProblem(fault()))
+    };
+    let columns = Columns::new(count, pattern.iter().map(narrow).collect::<Result<_>>()?);
+    let row_count = pattern.iter().map(|entry| entry.0 + 1).max().unwrap_or(0);
+    let mut colours = vec![None; count];
+    for (colour, group) in columns.groups(row_count).iter().enumerate() {
+        (group.iter()).for_each(|&column| colours[column as usize] = Some(colour));
+    }
+    Ok(colours)
+}
+
 /// For each column, its rows in rising order and each once.
 pub(super) struct Columns {
     starts: Vec<usize>,
@@ -27,7 +50,22 @@ impl Columns {
     }
 
     pub fn rows(&self, column: u32) -> &[u32] {
-        &self.rows[self.starts[column as usize]..self.starts[column as usize + 1]]
+        &self.rows[self.range(column)]
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The numbers of a column's entries.
+    pub fn range(&self, column: u32) -> std::ops::Range<usize> {
+        self.starts[column as usize]..self.starts[column as usize + 1]
+    }
+
+    /// The number of an entry.
+    pub fn find(&self, column: u32, row: u32) -> Option<usize> {
+        let place = self.rows(column).binary_search(&row).ok()?;
+        Some(self.starts[column as usize] + place)
     }
 
     /// No two columns of a group share a row (Curtis, Powell and Reid, 1974). Empty columns are in

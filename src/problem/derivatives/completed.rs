@@ -1,9 +1,10 @@
 //! A view that has every derivative, whichever of them the problem gives.
 
-use super::HessianMode;
+use super::curvature::Curvature;
 use super::first::FirstOrder;
 use super::second::HessianDifferences;
 use super::sparsity::Probe;
+use super::{Differencing, HessianMode};
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Structure, describe_constraint, describe_variable, forward};
 
@@ -27,8 +28,9 @@ pub(crate) struct Demand {
 
 enum Source {
     Own,
-    /// The method has its own model, for which it gets this pattern.
-    Learned(Vec<(usize, usize)>),
+    /// The method has its own model, for which it gets this pattern. It may turn to second
+    /// differences instead, where there are some.
+    Learned(Vec<(usize, usize)>, Option<Curvature>),
     Differences(Box<HessianDifferences>),
 }
 
@@ -73,7 +75,7 @@ impl<'a> Completed<'a> {
         if data.n == 0 || data.crossed_bounds(problem).is_some() {
             return Ok(());
         }
-        self.first.complete(data);
+        self.first.complete(data)?;
         let is_empty = reads_pattern && data.hessian.is_empty();
         self.warning = is_empty.then(|| self.hidden_curvature(data)).flatten();
         let is_declared = reads_pattern && self.warning.is_none();
@@ -87,7 +89,7 @@ impl<'a> Completed<'a> {
     pub fn mode(&self) -> HessianMode {
         match self.source {
             Source::Own => HessianMode::Exact,
-            Source::Learned(_) => HessianMode::QuasiNewton,
+            Source::Learned(..) => HessianMode::QuasiNewton,
             Source::Differences(_) => HessianMode::Differences,
         }
     }
@@ -95,6 +97,11 @@ impl<'a> Completed<'a> {
     /// Whether the gradient or the Jacobian comes from differences.
     pub fn differences_values(&self) -> bool {
         self.first.is_approximate()
+    }
+
+    /// See [`FirstOrder::mark_unknown`].
+    pub fn mark_unknown(&self, data: &Structure, y: &[f64], z: &mut [f64]) {
+        self.first.mark_unknown(data, y, z);
     }
 
     fn hidden_curvature(&mut self, data: &Structure) -> Option<String> {
@@ -131,7 +138,11 @@ impl<'a> Completed<'a> {
             Some(differences) if must_difference || differences.colours() <= FEW_COLOURS => {
                 Source::Differences(Box::new(differences))
             }
-            _ => Source::Learned(room_for_model(data)),
+            _ => {
+                let may_measure = demand.mode.is_none() && self.first.differences_objective();
+                let curvature = may_measure.then(|| Curvature::new(data)).flatten();
+                Source::Learned(room_for_model(data), curvature)
+            }
         })
     }
 }
@@ -154,14 +165,34 @@ impl Problem for Completed<'_> {
         variable_count, constraint_count, variable_bounds, constraint_bounds, start,
         jacobian_pattern, is_maximization, constraint_is_linear, objective_scaling,
         variable_scaling, constraint_scaling, variable_name, constraint_name, evaluation_failure,
-        derivative_errors,
+        sample, hear_gradient,
+    }
+
+    fn differencing(&self) -> Differencing {
+        Differencing::default()
+    }
+
+    fn derivative_errors(&self, gradient: &mut [f64], jacobian: &mut [f64]) -> bool {
+        self.first.derivative_errors(gradient, jacobian)
+    }
+
+    fn value_errors(&self, objective: &mut f64, constraints: &mut [f64]) -> bool {
+        self.first.value_errors(objective, constraints)
+    }
+
+    fn has_costly_hessian(&self) -> bool {
+        matches!(self.source, Source::Learned(_, Some(_)))
+    }
+
+    fn refine_derivatives(&mut self) -> bool {
+        self.first.refine()
     }
 
     fn hessian_pattern(&self) -> Vec<(usize, usize)> {
         match &self.source {
             Source::Own if !self.first.problem.has_hessian_pattern() => Vec::new(),
             Source::Own => self.first.problem.hessian_pattern(),
-            Source::Learned(pattern) => pattern.clone(),
+            Source::Learned(pattern, _) => pattern.clone(),
             // Curved in fixed variables alone, which must not pass for a linear program.
             Source::Differences(differences) if differences.colours() == 0 => vec![(0, 0)],
             Source::Differences(differences) => differences.pattern().collect(),
@@ -198,12 +229,15 @@ impl Problem for Completed<'_> {
             Source::Differences(differences) => {
                 differences.evaluate(&mut self.first, x, (objective_weight, y), values);
             }
+            Source::Learned(_, Some(curvature)) => {
+                curvature.evaluate(&mut self.first, x, (objective_weight, y), values);
+            }
             _ => values.fill(0.0),
         }
     }
 
     fn has_hessian(&self) -> bool {
-        !matches!(self.source, Source::Learned(_))
+        !matches!(self.source, Source::Learned(..))
     }
 
     fn has_hessian_pattern(&self) -> bool {

@@ -1,217 +1,187 @@
 //! The gradient and the Jacobian: the problem's own, or differences of its values.
 
-use super::colouring::Columns;
-use super::steps::Steps;
+use super::differences::Differences;
+use super::memo::Memo;
+use crate::error::Result;
 use crate::problem::{Problem, Structure};
 
-/// The square root and the cube root of the rounding unit, which balance truncation and rounding
-/// in formulas of the first and the second order.
-pub(super) const FIRST_ORDER_STEP: f64 = 1.5e-8;
-const SECOND_ORDER_STEP: f64 = 6e-6;
-/// After a relative move of this length the iterates are far from their end, and the formula of the
-/// first order will do, at half of the cost.
-const LONG_MOVE: f64 = 1e-3;
+/// One run of a simulator often gives the objective and the constraints. So their differences share
+/// points, unless the constraints alone need this many times fewer.
+const SHARING: usize = 4;
 
-pub(super) struct FirstOrder<'a> {
+pub(crate) struct FirstOrder<'a> {
     pub problem: &'a mut dyn Problem,
-    gradient: Option<Differences>,
-    jacobian: Option<Differences>,
+    /// One for the objective and one for the constraints, or one for both, or none.
+    sets: Vec<Differences>,
+    /// Values are kept only where there are differences.
+    objectives: Memo,
+    constraints: Memo,
 }
 
 impl<'a> FirstOrder<'a> {
     pub fn new(problem: &'a mut dyn Problem) -> Self {
         Self {
             problem,
-            gradient: None,
-            jacobian: None,
+            sets: Vec::new(),
+            objectives: Memo::default(),
+            constraints: Memo::default(),
         }
     }
 
     /// Prepares differences for what the problem lacks.
-    pub fn complete(&mut self, data: &Structure) {
-        if !self.problem.has_gradient() {
-            let pattern: Vec<_> = (0..data.n).map(|i| (0, i)).collect();
-            self.gradient = Some(Differences::new(data, 1, &pattern));
+    pub fn complete(&mut self, data: &Structure) -> Result<()> {
+        let given = self.problem.differencing();
+        given.check(data.n, data.m)?;
+        let lacks_gradient = !self.problem.has_gradient();
+        if !lacks_gradient && self.problem.has_jacobian() && given.rows.is_empty() {
+            return Ok(());
         }
-        if !self.problem.has_jacobian() && !data.jacobian.is_empty() {
-            self.jacobian = Some(Differences::new(data, data.m, &data.jacobian));
-        }
+        let mut lacks = vec![!self.problem.has_jacobian(); data.m];
+        given.rows.iter().for_each(|&row| lacks[row] = true);
+        let set = |objective, rows: &[bool]| Differences::new(data, &given, objective, rows);
+        let has_rows = data.jacobian.iter().any(|&(row, _)| lacks[row]);
+        let rows = has_rows.then(|| set(false, &lacks));
+        let objective = lacks_gradient.then(|| set(true, &[]));
+        self.sets = match (objective, rows) {
+            (Some(objective), Some(rows)) if objective.colours() <= SHARING * rows.colours() => {
+                vec![set(true, &lacks)]
+            }
+            (objective, rows) => objective.into_iter().chain(rows).collect(),
+        };
+        Ok(())
     }
 
     pub fn is_approximate(&self) -> bool {
-        self.gradient.is_some() || self.jacobian.is_some()
+        !self.sets.is_empty()
     }
 
     pub fn objective(&mut self, x: &[f64]) -> f64 {
-        let value = self.problem.objective(x);
-        if let Some(differences) = &mut self.gradient {
-            differences.centre.keep(x, &[value]);
+        if self.sets.is_empty() {
+            return self.problem.objective(x);
         }
-        value
+        let mut value = [0.0];
+        (self.objectives).write(x, &mut value, |value| value[0] = self.problem.objective(x));
+        value[0]
     }
 
     pub fn constraints(&mut self, x: &[f64], values: &mut [f64]) {
-        self.problem.constraints(x, values);
-        if let Some(differences) = &mut self.jacobian {
-            differences.centre.keep(x, values);
+        if self.sets.is_empty() {
+            return self.problem.constraints(x, values);
         }
+        (self.constraints).write(x, values, |values| self.problem.constraints(x, values));
     }
 
     pub fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
-        match &mut self.gradient {
-            Some(differences) => {
-                differences.evaluate(x, gradient, |x, f| f[0] = self.problem.objective(x));
+        match self.sets.iter().position(Differences::has_objective) {
+            Some(set) => {
+                self.update(set, x).write_slopes(gradient, &mut []);
+                self.problem.hear_gradient(x, gradient);
             }
             None => self.problem.gradient(x, gradient),
         }
     }
 
     pub fn jacobian(&mut self, x: &[f64], values: &mut [f64]) {
-        match &mut self.jacobian {
-            Some(differences) => {
-                differences.evaluate(x, values, |x, c| self.problem.constraints(x, c));
+        if values.is_empty() {
+            return;
+        }
+        if self.problem.has_jacobian() {
+            self.problem.jacobian(x, values);
+        }
+        if let Some(set) = self.sets.iter().position(Differences::has_constraints) {
+            self.update(set, x).write_slopes(&mut [], values);
+        }
+    }
+
+    fn update(&mut self, set: usize, x: &[f64]) -> &Differences {
+        if !self.sets[set].recall(x) {
+            let mut centre = vec![0.0; self.sets[set].row_count()];
+            let first_row = usize::from(self.sets[set].has_objective());
+            if self.sets[set].has_objective() {
+                centre[0] = self.objective(x);
             }
-            None if values.is_empty() => {}
-            None => self.problem.jacobian(x, values),
-        }
-    }
-}
-
-/// A function's values at the last point where they were taken.
-#[derive(Default)]
-pub(super) struct Remembered {
-    x: Vec<f64>,
-    pub values: Vec<f64>,
-}
-
-impl Remembered {
-    pub fn keep(&mut self, x: &[f64], values: &[f64]) {
-        x.clone_into(&mut self.x);
-        values.clone_into(&mut self.values);
-    }
-
-    /// Evaluates `count` values at x, unless they are there already.
-    pub fn renew(&mut self, x: &[f64], count: usize, evaluate: impl FnOnce(&[f64], &mut [f64])) {
-        if self.x != x || self.values.len() != count {
-            x.clone_into(&mut self.x);
-            self.values.resize(count, 0.0);
-            evaluate(x, &mut self.values);
-        }
-    }
-}
-
-/// The derivative of one vector function.
-struct Differences {
-    steps: Steps,
-    columns: Columns,
-    groups: Vec<Vec<u32>>,
-    /// Each entry's place in the pattern, in the order of groups, columns and rows. Of repeated
-    /// entries one gets the value, and the others 0.
-    places: Vec<usize>,
-    centre: Remembered,
-    last_point: Vec<f64>,
-    moved: Vec<f64>,
-    /// For each of a formula's two points, the moved variables' offsets and the function's values.
-    offsets: [Vec<f64>; 2],
-    values: [Vec<f64>; 2],
-}
-
-impl Differences {
-    fn new(data: &Structure, row_count: usize, pattern: &[(usize, usize)]) -> Self {
-        let steps = Steps::new(data);
-        let key = |place: usize| (pattern[place].1 as u32, pattern[place].0 as u32);
-        let mut sorted: Vec<_> = (0..pattern.len()).collect();
-        sorted.retain(|&place| steps.is_free(pattern[place].1));
-        sorted.sort_by_key(|&place| key(place));
-        let columns = Columns::new(data.n, sorted.iter().map(|&place| key(place)).collect());
-        let groups = columns.groups(row_count);
-        let entries = (groups.iter().flatten())
-            .flat_map(|&column| columns.rows(column).iter().map(move |&row| (column, row)));
-        let place = |entry| sorted[sorted.partition_point(|&place| key(place) < entry)];
-        Self {
-            places: entries.map(place).collect(),
-            steps,
-            columns,
-            groups,
-            centre: Remembered::default(),
-            last_point: Vec::new(),
-            moved: Vec::new(),
-            offsets: [Vec::new(), Vec::new()],
-            values: [vec![0.0; row_count], vec![0.0; row_count]],
-        }
-    }
-
-    fn evaluate(
-        &mut self,
-        x: &[f64],
-        derivative: &mut [f64],
-        mut function: impl FnMut(&[f64], &mut [f64]),
-    ) {
-        let is_far = |(i, (&x, &last))| f64::abs(x - last) > LONG_MOVE * self.steps.size(i, x);
-        let is_rough = x.iter().zip(&self.last_point).enumerate().any(is_far);
-        x.clone_into(&mut self.last_point);
-        x.clone_into(&mut self.moved);
-        self.centre.renew(x, self.values[0].len(), &mut function);
-        derivative.fill(0.0);
-        let mut next = 0;
-        for group in 0..self.groups.len() {
-            self.sample(group, x, is_rough, &mut function);
-            for (k, &column) in self.groups[group].iter().enumerate() {
-                for &row in self.columns.rows(column) {
-                    derivative[self.places[next]] = self.slope(k, row as usize);
-                    next += 1;
-                }
+            if self.sets[set].has_constraints() {
+                self.constraints(x, &mut centre[first_row..]);
             }
+            self.sets[set].evaluate(self.problem, x, centre);
         }
+        &self.sets[set]
     }
 
-    /// Evaluates with a group's variables moved ahead, and for the second order also behind, or
-    /// half as far where a bound is in the way. The second point also stands in for a first one
-    /// where the function is undefined.
-    fn sample(
-        &mut self,
-        group: usize,
-        x: &[f64],
-        is_rough: bool,
-        function: &mut impl FnMut(&[f64], &mut [f64]),
-    ) {
-        let group = self.groups[group].iter().map(|&i| i as usize);
-        let relative = if is_rough {
-            FIRST_ORDER_STEP
+    pub fn differences_objective(&self) -> bool {
+        self.sets.iter().any(Differences::has_objective)
+    }
+
+    /// Steps for second differences at x.
+    pub fn curvature_steps(&mut self, x: &[f64]) -> Vec<f64> {
+        self.update(0, x).curvature_steps()
+    }
+
+    /// How far `weight` f + yᵀc at each point after the first is from that at the first.
+    pub fn lagrangian_changes(&mut self, points: &[f64], (weight, y): (f64, &[f64])) -> Vec<f64> {
+        let (n, m) = (self.problem.variable_count(), y.len());
+        let curved = (0..m).filter(|&j| y[j] != 0.0 && !self.problem.constraint_is_linear(j));
+        let (curved, count): (Vec<_>, _) = (curved.collect(), points.len() / n);
+        let mut objectives = vec![0.0; count * usize::from(weight != 0.0)];
+        let mut constraints = vec![0.0; count * m * usize::from(!curved.is_empty())];
+        if self.problem.has_jacobian() {
+            // A sample holds only the constraints that are differenced.
+            self.problem.sample(points, &mut objectives, &mut []);
+            for (x, values) in points.chunks(n).zip(constraints.chunks_mut(m.max(1))) {
+                self.problem.constraints(x, values);
+            }
         } else {
-            SECOND_ORDER_STEP
+            self.problem
+                .sample(points, &mut objectives, &mut constraints);
+        }
+        let change = |k: usize| {
+            let of_row = |&j: &usize| y[j] * (constraints[k * m + j] - constraints[j]);
+            let own = objectives
+                .get(k)
+                .map_or(0.0, |f| weight * (f - objectives[0]));
+            own + curved.iter().map(of_row).sum::<f64>()
         };
-        self.offsets.iter_mut().for_each(Vec::clear);
-        for i in group.clone() {
-            self.moved[i] = self.steps.ahead(i, x[i], relative);
-            self.offsets[0].push(self.moved[i] - x[i]);
-        }
-        function(&self.moved, &mut self.values[0]);
-        if !is_rough || self.values[0].iter().any(|value| !value.is_finite()) {
-            for i in group.clone() {
-                let behind = self.steps.behind(i, x[i], self.moved[i]);
-                self.moved[i] = behind.unwrap_or(0.5 * (x[i] + self.moved[i]));
-                self.offsets[1].push(self.moved[i] - x[i]);
-            }
-            function(&self.moved, &mut self.values[1]);
-        }
-        group.for_each(|i| self.moved[i] = x[i]);
+        (1..count).map(change).collect()
     }
 
-    /// The slope at the centre of the parabola, or the line, through the usable points of the
-    /// group's variable `k`.
-    fn slope(&self, k: usize, row: usize) -> f64 {
-        let secant = |side: usize| {
-            let offset = *self.offsets[side].get(k)?;
-            let slope = (self.values[side][row] - self.centre.values[row]) / offset;
-            slope.is_finite().then_some((offset, slope))
-        };
-        match (secant(0), secant(1)) {
-            (Some((a, first)), Some((b, second))) if a != b => (b * first - a * second) / (b - a),
-            (Some((_, slope)), _) | (_, Some((_, slope))) => slope,
-            // The bounds are one rounding apart.
-            _ if self.offsets[0][k] == 0.0 => 0.0,
-            _ => f64::NAN,
+    /// See [`Problem::derivative_errors`].
+    pub fn derivative_errors(&self, gradient: &mut [f64], jacobian: &mut [f64]) -> bool {
+        let has_own = self.problem.derivative_errors(gradient, jacobian);
+        if self.is_approximate() && !has_own {
+            gradient.fill(0.0);
+            jacobian.fill(0.0);
         }
+        (self.sets.iter()).for_each(|set| set.write_errors(gradient, jacobian));
+        has_own || self.is_approximate()
+    }
+
+    /// See [`Problem::value_errors`].
+    pub fn value_errors(&self, objective: &mut f64, constraints: &mut [f64]) -> bool {
+        let has_own = self.problem.value_errors(objective, constraints);
+        if self.is_approximate() && !has_own {
+            *objective = 0.0;
+            constraints.fill(0.0);
+        }
+        (self.sets.iter()).for_each(|set| set.write_noise(objective, constraints));
+        has_own || self.is_approximate()
+    }
+
+    /// Writes NaN for the multiplier of each fixed variable that a differenced function may hold.
+    pub fn mark_unknown(&self, data: &Structure, y: &[f64], z: &mut [f64]) {
+        self.sets
+            .iter()
+            .for_each(|set| set.mark_unknown(data, y, z));
+    }
+
+    /// See [`Problem::refine_derivatives`].
+    pub fn refine(&mut self) -> bool {
+        let has_own = self.problem.refine_derivatives();
+        (self.sets.iter_mut()).fold(has_own, |any, set| set.refine() | any)
+    }
+
+    /// The largest noise of a function beside its size, or 0 without differences.
+    pub fn relative_noise(&self) -> f64 {
+        let levels = self.sets.iter().map(Differences::relative_noise);
+        levels.fold(0.0, f64::max)
     }
 }

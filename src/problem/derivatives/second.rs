@@ -1,12 +1,36 @@
 //! The Hessian of the Lagrangian from differences of its gradient.
 
 use super::colouring::Columns;
-use super::first::{FIRST_ORDER_STEP, FirstOrder, Remembered};
-use super::steps::Steps;
+use super::first::FirstOrder;
+use super::steps::{FIRST_ORDER_STEP, Steps};
 use crate::problem::Structure;
 
-/// For gradients that are differences themselves, and good to about 1e-10.
-const STEP_OVER_NOISE: f64 = 1e-4;
+/// For gradients that are differences themselves, the step is the cube root of the values' noise,
+/// within this range.
+const STEP_OVER_NOISE: (f64, f64) = (1e-4, 0.1);
+
+/// A function's values at the last point where they were taken.
+#[derive(Default)]
+pub(super) struct Remembered {
+    x: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Remembered {
+    pub fn keep(&mut self, x: &[f64], values: &[f64]) {
+        x.clone_into(&mut self.x);
+        values.clone_into(&mut self.values);
+    }
+
+    /// Evaluates `count` values at x, unless they are there already.
+    fn renew(&mut self, x: &[f64], count: usize, evaluate: impl FnOnce(&[f64], &mut [f64])) {
+        if self.x != x || self.values.len() != count {
+            x.clone_into(&mut self.x);
+            self.values.resize(count, 0.0);
+            evaluate(x, &mut self.values);
+        }
+    }
+}
 
 pub(super) struct HessianDifferences {
     steps: Steps,
@@ -80,7 +104,10 @@ impl HessianDifferences {
         values: &mut [f64],
     ) {
         let relative = if first.is_approximate() {
-            STEP_OVER_NOISE
+            first
+                .relative_noise()
+                .cbrt()
+                .clamp(STEP_OVER_NOISE.0, STEP_OVER_NOISE.1)
         } else {
             FIRST_ORDER_STEP
         };

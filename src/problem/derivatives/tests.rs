@@ -13,6 +13,8 @@ struct Products {
     has_first: bool,
     has_pattern: bool,
     gradients: usize,
+    /// The values are rounded to this many digits after the first.
+    digits: Option<usize>,
 }
 
 impl Products {
@@ -24,6 +26,7 @@ impl Products {
             has_first: true,
             has_pattern: false,
             gradients: 0,
+            digits: None,
         }
     }
 
@@ -54,6 +57,9 @@ impl Products {
         );
         let mut values = vec![0.0; 1 + self.m];
         (self.terms.iter()).for_each(|&(k, c, i, j)| values[k] += c * x[i] * x[j] * x[j]);
+        if let Some(digits) = self.digits {
+            (values.iter_mut()).for_each(|v| *v = format!("{v:.digits$e}").parse().unwrap());
+        }
         values
     }
 
@@ -210,9 +216,45 @@ fn first_derivatives_are_found_from_values() {
         let exact = both(&mut problem, &x);
         let (mut view, _) = completed(&mut problem);
         both(&mut view, &far);
-        // After a long move the formula is of the first order, and then of the second.
+        // After a long move the formula is of the first order, and on request of the second.
         assert_agree(&both(&mut view, &x), &exact, 1e-6);
+        assert!(view.refine_derivatives());
         assert_agree(&both(&mut view, &x), &exact, 1e-8);
+    }
+}
+
+#[test]
+fn the_errors_that_are_reported_hold_at_every_precision() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for (digits, largest) in [(None, 1e-5), (Some(10), 1e-4), (Some(6), 1e-2)] {
+        let (mut entries, mut misses) = (0, 0);
+        for _ in 0..30 {
+            let mut problem = Products::random(&mut random);
+            let x = random_point(&mut random, problem.n);
+            let mut exact = vec![0.0; x.len()];
+            problem.gradient(&x, &mut exact);
+            let size = problem.objective(&x) + 1.0;
+            (problem.has_first, problem.has_pattern, problem.digits) = (false, true, digits);
+            let (mut view, data) = completed(&mut problem);
+            let (mut found, mut errors) = (exact.clone(), exact.clone());
+            loop {
+                view.gradient(&x, &mut found);
+                assert!(view.derivative_errors(&mut errors, &mut vec![0.0; data.jacobian.len()]));
+                assert!(
+                    errors.iter().all(|&error| error <= largest * size),
+                    "{errors:?}"
+                );
+                misses += (0..x.len())
+                    .filter(|&i| (found[i] - exact[i]).abs() > errors[i])
+                    .count();
+                entries += x.len();
+                if !view.refine_derivatives() {
+                    break;
+                }
+            }
+        }
+        // Noise is estimated from eight values, so now and then it is taken too small.
+        assert!(20 * misses < entries, "{digits:?}: {misses} of {entries}");
     }
 }
 

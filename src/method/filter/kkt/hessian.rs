@@ -49,6 +49,24 @@ impl Hessian {
             .for_each(|model| model.explore(form, iterate, step));
     }
 
+    /// The steps that a model has learned from. `None` without a model.
+    pub fn secant_count(&self) -> Option<usize> {
+        self.model.as_ref().map(|model| model.secant_count())
+    }
+
+    /// Shortens a model's step that goes too far.
+    pub fn limit_step(&self, layout: &Layout, step: &mut Step) {
+        (self.model.iter()).for_each(|model| model.limit_step(layout, step));
+    }
+
+    /// Gives up the model for the rest of the solve, if the problem has a costly Hessian to take its
+    /// place. False if nothing changes.
+    pub fn stop_learning(&mut self, form: &StandardForm<'_>) -> bool {
+        self.model
+            .take_if(|_| form.problem.has_costly_hessian())
+            .is_some()
+    }
+
     /// Whether it is learned from gradients, which are then what the user pays for.
     pub fn is_quasi_newton(&self) -> bool {
         self.model.is_some()

@@ -18,6 +18,13 @@ const LARGEST_BARRIER: f64 = 0.1;
 /// After a step of this share of the point, the last matrix still tells the curvature.
 const SHORT_STEP: f64 = 1e-3;
 
+/// To explore costs a gradient for each variable. That is spent on a point that the run has reached
+/// with at most this many moves, and on any in a problem with at most this many variables.
+const FEW_SECANTS: usize = 3;
+const FEW_VARIABLES: usize = 8;
+/// Two values are the same if they agree to this share, which allows for the error of differences.
+const SAME_VALUE: f64 = 1e-5;
+
 #[derive(Default)]
 pub(crate) struct Saddles {
     /// The objective of the last point that was left, in the user's units.
@@ -42,8 +49,15 @@ impl Saddles {
         let has_come_back = (self.left)
             .is_some_and(|before| objective >= before * form.objective_scale - least_gain);
         let is_degenerate = kkt.has_dependent_rows();
+        let is_cheap = |secants| secants <= FEW_SECANTS || form.variables.len() <= FEW_VARIABLES;
+        let is_blind = !has_come_back
+            && kkt.hessian.secant_count().is_some_and(is_cheap)
+            && has_kept_symmetry(form, iterate);
+        if is_blind && !kkt.hessian.stop_learning(form) {
+            kkt.hessian.explore(form, iterate, step);
+        }
         if has_come_back
-            || is_known_minimizer(form, iterate, is_degenerate)
+            || (!is_blind && is_known_minimizer(form, iterate, is_degenerate))
             || !kkt.load_at(form, &iterate.point)
         {
             return None;
@@ -73,6 +87,36 @@ impl Saddles {
         let raised = BARRIER_SHARE * gain / form.bounds.len().max(1) as f64;
         Some((taken, raised.min(LARGEST_BARRIER).max(mu)))
     }
+}
+
+/// Whether a variable off its bounds is still at its start, or two that began equal still are. No
+/// step has then gone in some direction, and a quasi-Newton model knows nothing of it.
+fn has_kept_symmetry(form: &StandardForm<'_>, iterate: &Iterate) -> bool {
+    let (point, n) = (&iterate.point, form.variables.len());
+    let mut is_held = vec![false; form.size()];
+    for ((bound, slack), z) in form.bounds.iter().zip(&point.bound_slacks).zip(&point.z) {
+        is_held[bound.index as usize] |= slack < z;
+    }
+    let equalities = form.rows.len() - form.slacks().count();
+    if max_norm(&point.gradient) == 0.0 && equalities > 0 {
+        // Any solution of a system of equations will do.
+        return false;
+    }
+    let start_and_end = |k: usize| {
+        (
+            form.data.start[form.variables[k] as usize],
+            point.w[k] * form.variable_scales[k],
+        )
+    };
+    let mut paths: Vec<_> = (0..n).filter(|&k| !is_held[k]).map(start_and_end).collect();
+    paths.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let is_same =
+        |a: f64, b: f64| (a - b).abs() <= SAME_VALUE * if a == 0.0 { 1.0 } else { a.abs() };
+    paths.len() > equalities
+        && (paths.iter().any(|path| is_same(path.0, path.1))
+            || paths
+                .windows(2)
+                .any(|two| two[0].0 == two[1].0 && is_same(two[0].1, two[1].1)))
 }
 
 /// Whether the curvature needs no test: there is none, no freedom is left, or the last matrix

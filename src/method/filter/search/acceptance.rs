@@ -76,7 +76,15 @@ impl Origin {
     }
 }
 
+/// By how much noise alone can change the violation and the merit from one point to the next.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Allowance {
+    pub violation: f64,
+    pub merit: f64,
+}
+
 pub(crate) struct Filter {
+    pub noise: Allowance,
     /// Margins included.
     entries: ParetoFront,
     mu: f64,
@@ -88,6 +96,7 @@ impl Filter {
     pub fn new() -> Self {
         Self {
             entries: ParetoFront::new(),
+            noise: Allowance::default(),
             mu: 0.0,
             small_violation: 0.0,
             largest_violation: f64::INFINITY,
@@ -138,7 +147,16 @@ impl Filter {
         } else {
             origin.is_improved_by(trial)
         };
-        is_better && self.allows(trial)
+        (is_better && self.allows(trial)) || self.is_within_noise(origin, trial)
+    }
+
+    /// Where noise hides the change that a step should make, the derivatives are believed (Shi, Xie,
+    /// Xuan and Nocedal, 2022).
+    fn is_within_noise(&self, origin: &Origin, trial: &Point) -> bool {
+        self.noise.merit + self.noise.violation > 0.0
+            && trial.violation <= origin.violation + self.noise.violation
+            && trial.merit(origin.mu) <= origin.merit + self.noise.merit
+            && self.is_small(origin.violation)
     }
 
     /// Whether no entry dominates the point.

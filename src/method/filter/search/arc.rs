@@ -28,6 +28,8 @@ const LEVEL: f64 = 1e-14;
 const LARGEST_COMPLEMENTARITY_GROWTH: f64 = 10.0;
 
 const MOST_DOUBLINGS: usize = 6;
+/// Without a gradient at each end, more can carry a variable onto a plateau.
+const MOST_BLIND_DOUBLINGS: usize = 2;
 /// Going past t = 1 overshoots the constraints, so they must hold to this already.
 const NEARLY_FEASIBLE: f64 = 1e-6;
 /// A doubling needs a slope above this share of the merit, of which the step's end keeps this
@@ -218,7 +220,12 @@ impl Arc {
         if taken.lengths.primal < 1.0 || !is_feasible || is_flat {
             return taken;
         }
-        for _ in 0..MOST_DOUBLINGS {
+        let most = if saves_gradients {
+            MOST_BLIND_DOUBLINGS
+        } else {
+            MOST_DOUBLINGS
+        };
+        for _ in 0..most {
             let (again, bounds) = (&mut self.chord, &form.bounds);
             again.clear();
             again.w.copy_from_slice(&trial.w);

@@ -8,7 +8,7 @@ mod line;
 mod soft_restoration;
 mod watchdog;
 
-pub(super) use acceptance::Filter;
+pub(super) use acceptance::{Allowance, Filter};
 pub(super) use arc::affordable_corrections;
 
 use super::iterate::{Barrier, Iterate, Lengths, Point, Step, Taken};

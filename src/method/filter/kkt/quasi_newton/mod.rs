@@ -13,7 +13,7 @@ mod tests;
 use super::super::iterate::{Iterate, Lengths, Point, Step};
 use super::super::settings::{Settings, Update};
 use crate::error::Result;
-use crate::linalg::vector::{dot, max_norm};
+use crate::linalg::vector::{larger, max_norm};
 use crate::linalg::{Inertia, SymmetricSolver};
 use crate::problem::{Layout, StandardForm};
 use correction::Correction;
@@ -33,6 +33,9 @@ const SPARE_SECANTS: usize = 10;
 /// A variable is separable if two steps show the same curvature in it, to this share.
 const SEPARABLE: f64 = 0.01;
 
+/// A start below this is a zero with rounding error, and tells no more of the units.
+const LEAST_SIZE: f64 = 1e-12;
+
 pub(super) struct QuasiNewton {
     history: History,
     matrix: LowRank,
@@ -43,6 +46,10 @@ pub(super) struct QuasiNewton {
     /// The weight of the objective, and of each row.
     weight: f64,
     y: Vec<f64>,
+    /// The size of each variable while it is near 0, in the user's units, and its present size in
+    /// the layout's.
+    floors: Vec<f64>,
+    sizes: Vec<f64>,
     /// qᵢ / sᵢ of the last secant but one.
     earlier_ratios: Vec<f64>,
     /// s and q of the secant at hand.
@@ -51,7 +58,8 @@ pub(super) struct QuasiNewton {
 }
 
 impl QuasiNewton {
-    pub fn new(layout: &Layout, settings: &Settings) -> Result<Self> {
+    pub fn new(form: &StandardForm<'_>, settings: &Settings) -> Result<Self> {
+        let (layout, data) = (&form.layout, form.data);
         let n = layout.variables.len();
         let memory = (settings.memory)
             .map_or_else(|| affordable_memory(layout), |given| given.min(MEMORY.1));
@@ -64,6 +72,12 @@ impl QuasiNewton {
             update: settings.update,
             is_convex: true,
             weight: 0.0,
+            floors: (layout
+                .variables
+                .iter()
+                .map(|&i| data.typical_size(i as usize).max(LEAST_SIZE)))
+            .collect(),
+            sizes: vec![0.0; n],
             y: Vec::new(),
             earlier_ratios: vec![0.0; n],
             step: vec![0.0; n],
@@ -103,6 +117,20 @@ impl QuasiNewton {
         self.history.observe(layout, point);
     }
 
+    /// A long step can end on a plateau, so none moves a variable by more than its size. Rows and
+    /// bounds have their own say in a step's length, and that of a problem with any is left alone.
+    pub fn limit_step(&self, layout: &Layout, step: &mut Step) {
+        if layout.rows.is_empty() && layout.bounds.is_empty() {
+            let moves = step.w.iter().zip(&self.sizes);
+            let length = moves.fold(1.0, |most, (step, size)| larger(most, step.abs() / size));
+            step.w.iter_mut().for_each(|step| *step /= length);
+        }
+    }
+
+    pub fn secant_count(&self) -> usize {
+        self.history.len()
+    }
+
     pub fn forget(&mut self) {
         self.history.keep_latest(1);
     }
@@ -138,14 +166,22 @@ impl QuasiNewton {
         (self.history).pair(index, layout, weights, &mut self.step, &mut self.change);
     }
 
-    /// D has the curvature of the latest step, but none for a variable that appears linearly, and
+    /// D has the curvature of the latest step, with each variable measured in its own size. It has
+    /// none for a variable that appears linearly, and
     /// its own for a separable one. In restoration JᵀJ has that part, and D is 0.
     fn set_diagonal(&mut self, layout: &Layout, point: &Point) {
         let count = self.history.len();
+        for (i, size) in self.sizes.iter_mut().enumerate() {
+            *size = (self.floors[i] * layout.scale_of_entry(i)).max(point.w[i].abs());
+        }
         if count == 0 || self.weight == 0.0 {
-            // The first step is then about as long as the variables are large.
-            let size = max_norm(&point.w[..self.step.len()]).max(1.0);
-            return (self.matrix.diagonal).fill(self.weight * max_norm(&point.gradient) / size);
+            // The first step then moves no variable by more than its size.
+            let slopes = point.gradient.iter().zip(&self.sizes);
+            let steepest = slopes.fold(0.0, |most, (g, size)| larger(most, g.abs() * size));
+            for (entry, size) in self.matrix.diagonal.iter_mut().zip(&self.sizes) {
+                *entry = self.weight * steepest / (size * size);
+            }
+            return;
         }
         self.matrix.diagonal.fill(0.0);
         self.earlier_ratios.fill(f64::NAN);
@@ -161,19 +197,21 @@ impl QuasiNewton {
             }
         }
         let (step, change, diagonal) = (&self.step, &self.change, &mut self.matrix.diagonal);
-        let squares: f64 = step
-            .iter()
-            .zip(&*diagonal)
-            .map(|(s, is_curved)| is_curved * s * s)
-            .sum();
+        // Among very many variables, a small value is more often chance than a small unit.
+        let size = |i: usize| if is_whole(layout) { self.sizes[i] } else { 1.0 };
+        let (mut steps, mut changes) = (0.0, 0.0);
+        for i in 0..step.len() {
+            steps += diagonal[i] * (step[i] / size(i)).powi(2);
+            changes += (change[i] * size(i)).powi(2);
+        }
         // |q| / |s| lies between the two usual choices, and needs no positive curvature.
-        let usual = Some((dot(change, change) / squares).sqrt()).filter(|size| size.is_finite());
+        let usual = Some(f64::sqrt(changes / steps)).filter(|usual| usual.is_finite());
         for (i, entry) in diagonal.iter_mut().enumerate() {
             let ratio = change[i] / step[i];
             *entry *= if (ratio - self.earlier_ratios[i]).abs() < SEPARABLE * ratio.abs() {
                 ratio.abs()
             } else {
-                usual.unwrap_or(0.0)
+                usual.unwrap_or(0.0) / size(i).powi(2)
             };
         }
     }
