@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ._functions import Function, Vector, as_array, broadcast
+from ._functions import Function, Vector, as_array, as_steps, broadcast
+from ._remembered import MOST_NUMBERS, Remembered
 
 DIFFERENCES = ("2-point", "3-point", "cs")
 
@@ -25,11 +27,23 @@ class Block:
     """Takes x and a weight for each row."""
     sparsity: Any = None
     """Of the Jacobian, for differences."""
+    relative_steps: list[float] = field(default_factory=list)
     is_linear: bool = False
 
 
+@dataclass(slots=True)
+class WithArguments:
+    """Unlike a closure, this can go to another process."""
+
+    function: Function
+    arguments: tuple[Any, ...]
+
+    def __call__(self, *leading: Any) -> Any:
+        return self.function(*leading, *self.arguments)
+
+
 def with_arguments(function: Function, arguments: tuple[Any, ...]) -> Function:
-    return (lambda *leading: function(*leading, *arguments)) if arguments else function
+    return WithArguments(function, arguments) if arguments else function
 
 
 def as_arguments(given: Any) -> tuple[Any, ...]:
@@ -107,6 +121,7 @@ def read_block(item: Any, name: str) -> Block:
         jacobian=derivative(item.jac, f"{name}.jac"),
         hessian=derivative(item.hess, f"{name}.hess"),
         sparsity=item.finite_diff_jac_sparsity,
+        relative_steps=as_steps(getattr(item, "finite_diff_rel_step", None), name),
     )
 
 
@@ -116,7 +131,7 @@ def read_dictionary(item: Mapping[str, Any], name: str) -> Block:
         raise ValueError(f"{name} needs a 'type' of 'eq' or 'ineq', and a function as 'fun'")
     function, jacobian = with_arguments(item["fun"], arguments), item.get("jac")
     if jacobian is True:
-        function, jacobian = split(function)
+        function, jacobian = split(function, MOST_NUMBERS)
     else:
         jacobian = derivative(jacobian, f"{name}['jac']", arguments)
     return Block(
@@ -129,17 +144,24 @@ def read_dictionary(item: Mapping[str, Any], name: str) -> Block:
     )
 
 
-def split(both: Function) -> tuple[Function, Function]:
-    """The value and the derivative of a function that returns both, at one call for a point."""
-    point: bytes | None = None
-    pair: Any = None
+@dataclass(slots=True)
+class Split:
+    """The value or the derivative of a function that returns both."""
 
-    def at(x: Vector) -> Any:
-        nonlocal point, pair
-        if (new := x.tobytes()) != point:
-            point, pair = new, both(x)
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise ValueError("with jac=True, a function must return its value and its derivative")
-        return pair
+    both: Remembered
+    index: int
 
-    return lambda x: at(x)[0], lambda x: at(x)[1]
+    def __call__(self, x: Vector) -> Any:
+        return self.both(x)[self.index]
+
+
+def own_pair(pair: Any) -> tuple[Any, Any]:
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise ValueError("with jac=True, a function must return its value and its derivative")
+    return copy(pair[0]), copy(pair[1])
+
+
+def split(function: Function, size: int) -> tuple[Function, Function]:
+    """At one call for a point. `size` is about the number of the derivative's entries."""
+    both = Remembered(function, own_pair, size)
+    return Split(both, 0), Split(both, 1)

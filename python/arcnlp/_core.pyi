@@ -6,9 +6,24 @@ from numpy.typing import ArrayLike, NDArray
 
 _Vector: TypeAlias = NDArray[np.float64]
 
-__all__ = ["VERSION", "EvaluationError", "Model", "Options", "Solver"]
+__all__ = [
+    "VERSION",
+    "EvaluationError",
+    "Model",
+    "Options",
+    "Solver",
+    "colour_columns",
+    "least_squares",
+    "verify",
+]
 
 VERSION: str
+
+def colour_columns(count: int, pattern: tuple[ArrayLike, ArrayLike]) -> NDArray[np.int64]: ...
+def least_squares(
+    residuals: object, constraints: object, loss: object, run: object, wants_covariance: bool
+) -> dict[str, Any]: ...
+def verify(model: Model, answer: object, options: Options) -> dict[str, Any]: ...
 
 class EvaluationError(ArithmeticError): ...
 

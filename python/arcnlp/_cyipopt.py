@@ -92,6 +92,7 @@ class Problem:
                 raise ValueError(f"the problem has no function {name}")
         self.__patterns = self.__read_patterns()
         self.__options = _core.Options(stands_in=True)
+        self.__given: dict[str, str] = {}
         self.__solver = _core.Solver()
         self.__scaling: tuple[float | None, Vector | None, Vector | None] = None, None, None
         self.__iterate: dict[str, Any] | None = None
@@ -109,6 +110,19 @@ class Problem:
             self.__options.set(name, as_text(val, truth))
         except ValueError as error:
             raise TypeError(str(error)) from None
+        self.__given[name] = as_text(val, truth)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All but the compiled parts, which are made again."""
+        compiled = _core.Options | _core.Solver
+        return {key: value for key, value in vars(self).items() if not isinstance(value, compiled)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__options, self.__solver = _core.Options(stands_in=True), _core.Solver()
+        self.__given = dict(self.__given)
+        for name, text in self.__given.items():
+            self.__options.set(name, text)
 
     def set_bounds(
         self,
@@ -174,9 +188,7 @@ class Problem:
         own = self.__scaling[0] if options.get("nlp_scaling_method") == "user-scaling" else None
         self.__sense = np.copysign(1.0, float(options.get("obj_scaling_factor") or 1) * (own or 1))
         fields = self.__solver.solve_functions(functions, run)
-        status = code(fields["status"], fields["success"])
-        if fields["status"] == "time_limit" and options.get("max_wall_time") is None:
-            status = CPU_TIME_LIMIT
+        status = code(fields["status"], options)
         info = self.__describe(fields)
         info.update(obj_val=fields["objective"], status=status, status_msg=message(fields).encode())
         info.update(iterations=fields["iterations"])
@@ -282,7 +294,6 @@ class Problem:
         return answer is not None and not answer
 
     def __describe(self, fields: dict[str, Any]) -> dict[str, Any]:
-        """In a maximisation the multipliers of both bounds are negative, as Ipopt's are."""
         x, z, m = fields["x"], fields["z"], self.__sizes[1]
         constraints, g = self.__function("constraints"), np.full(m, np.nan)
         try:
@@ -290,19 +301,23 @@ class Problem:
                 g = as_vector(constraints(x.copy()), m, "the result of constraints").copy()
         except _core.EvaluationError:
             pass
-        lower = np.where(self.__sense * z > 0, z, 0.0)
         return {
             "x": x.copy(),
             "g": g,
             "mult_g": fields["y"].copy(),
-            "mult_x_L": lower,
-            "mult_x_U": lower - z,
+            **bound_multipliers(z, self.__sense),
         }
 
 
-def code(status: str, success: bool) -> int:
-    """A run that converged to a point which is not feasible has failed."""
-    return CODES["numerical_failure" if CODES[status] in (0, 1) and not success else status]
+def bound_multipliers(z: Vector, sense: float) -> dict[str, Vector]:
+    """In a maximisation those of both bounds are negative, as Ipopt's are."""
+    lower = np.where(sense * z <= 0, 0.0, z)
+    return {"mult_x_L": lower, "mult_x_U": lower - z}
+
+
+def code(status: str, options: _core.Options) -> int:
+    is_cpu_limit = status == "time_limit" and options.get("max_wall_time") is None
+    return CPU_TIME_LIMIT if is_cpu_limit else CODES[status]
 
 
 def given_vector(value: ArrayLike | None, count: int, name: str) -> Vector | None:

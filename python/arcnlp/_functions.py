@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,16 @@ Function = Callable[..., Any]
 
 SILENT, SUMMARY, LOG = 0, 3, 5
 """Ipopt's print levels."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Differences:
+    """The fields of the library's `Differencing`."""
+
+    steps: list[float] = field(default_factory=list)
+    relative_steps: list[float] = field(default_factory=list)
+    noise: float | None = None
+    rows: list[int] = field(default_factory=list)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -43,6 +53,11 @@ class Functions:
     objective_scaling: float | None = None
     variable_scaling: Vector | None = None
     constraint_scaling: Vector | None = None
+    differences: Differences = field(default_factory=Differences)
+    sample: Function | None = None
+    """Takes the points of differences, and whether f and c are wanted. Returns all f, then all c."""
+    hear_gradient: Function | None = None
+    """Takes x and the gradient that differences gave there."""
     values_first: bool = False
     """Whether f and c are evaluated at a point before any derivative is."""
 
@@ -98,6 +113,19 @@ def as_vector(value: object, count: int, name: str) -> Vector:
     if array.size != count:
         raise wrong_shape(name, array.shape, (count,))
     return array.reshape(count)
+
+
+def read_start(x0: ArrayLike) -> Vector:
+    if np.iscomplexobj(x0):
+        raise ValueError("x0 must be real")
+    start = np.atleast_1d(as_array(x0, "x0")).copy()
+    if start.ndim != 1 or start.size == 0:
+        raise ValueError(f"x0 has shape {start.shape}, but should have shape (n,) with n > 0")
+    return start
+
+
+def as_steps(value: Any, name: str) -> list[float]:
+    return [] if value is None else list(np.abs(as_array(value, name)).ravel())
 
 
 def broadcast(value: object, count: int, name: str) -> Vector:

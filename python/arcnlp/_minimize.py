@@ -1,18 +1,18 @@
 """SciPy's way of stating a problem."""
 
-import inspect
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _jax
-from ._assembly import Assembly, Objective
+from ._assembly import Assembly, Objective, inside
 from ._constraints import (
-    DIFFERENCES,
+    Block,
     as_arguments,
     derivative,
     read_bounds,
@@ -20,20 +20,15 @@ from ._constraints import (
     split,
     with_arguments,
 )
-from ._functions import LOG, SILENT, SUMMARY, Function, Run, Vector, as_array, make_options
-from ._optimize_result import new_result, summarize
-from ._patterns import PatternGrew
+from ._functions import Function, Vector, as_vector, make_options, read_start
+from ._optimize_result import inverse_hessian, summarize
+from ._products import Compressed, Products, scattered
+from ._progress import Progress
+from ._remembered import mapping
+from ._scipy_options import Choices, translate
 
-SCIPY_METHODS = """nelder-mead powell cg bfgs newton-cg l-bfgs-b tnc cobyla cobyqa slsqp
-    trust-constr dogleg trust-ncg trust-exact trust-krylov"""
-SCIPY_NAMES = {"gtol": "tol", "ftol": "tol"}
-IDLE_OPTIONS = """xtol xrtol xatol fatol eps finite_diff_rel_step iprint maxfun maxfev maxcor maxls
-    norm barrier_tol sparse_jacobian initial_constr_penalty initial_tr_radius factorization_method
-    initial_barrier_parameter initial_barrier_tolerance return_all workers"""
-"""These steer SciPy's own methods."""
 MOST_PRODUCTS = 200
-"""Up to this many variables, a Hessian is built from one `hessp` for each."""
-DEFAULT_ITERATIONS = 3000
+"""A Hessian is built from `hessp` if that takes at most this many products."""
 
 
 def minimize(
@@ -49,6 +44,8 @@ def minimize(
     tol: float | None = None,
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
+    *,
+    warm_start: Mapping[str, Any] | None = None,
 ) -> Any:
     """Minimises fun(x, *args), with the arguments of `scipy.optimize.minimize`.
 
@@ -64,18 +61,20 @@ def minimize(
             JAX gives both derivatives of fun and of each constraint that has no jac.
         hess: The Hessian, dense or sparse. It is used if every nonlinear constraint has one too.
             "2-point" asks for differences of gradients, and None leaves the choice to the solver.
-        hessp: The Hessian times a vector, which serves for up to 200 variables.
+        hessp: The Hessian times a vector, which serves unless the Hessian is large and dense.
         bounds: A `Bounds`, or a pair (min, max) for each variable, in which None is no bound.
         constraints: One or several of `LinearConstraint`, `NonlinearConstraint` and dictionaries
             with "type" ("eq" for = 0, "ineq" for >= 0), "fun", and maybe "jac", "hess" and "args".
         tol: The tolerance of the stopping test, by default 1e-8.
         callback: Called after each step as callback(x), callback(x, state) or
             callback(intermediate_result). It ends the solve by raising `StopIteration`.
-        options: "maxiter", "disp", Ipopt's options, and the settings of `arcnlp methods`.
+        options: "maxiter", "maxfev", "disp"; for differences "eps", "finite_diff_rel_step", "noise"
+            and "workers"; Ipopt's options; and the settings of `arcnlp methods`.
+        warm_start: An earlier result, whose x, y and z are the start in place of x0.
 
     Returns:
         An `OptimizeResult`, or without SciPy a class like it. Besides x, fun, success, status,
-        message, nit, nfev, njev, nhev and constr_violation, it has the status
+        message, jac, nit, nfev, njev, nhev and constr_violation, it has the status
         in a word as ending, and the multipliers: y for the rows
         and z for the bounds, with grad f + J'y - z = 0; v as trust-constr gives them; and
         multipliers as SLSQP does.
@@ -83,20 +82,13 @@ def minimize(
     Raises:
         ValueError: An argument is wrong, or a function's result has the wrong shape.
     """
-    start = np.atleast_1d(as_array(x0, "x0")).copy()
-    if start.ndim != 1 or start.size == 0:
-        raise ValueError(f"x0 has shape {start.shape}, but should have shape (n,) with n > 0")
-    settings = translate(method, tol, hess, options or {})
-    objective = read_objective(fun, as_arguments(args), jac, hess, hessp, len(start))
-    blocks, uses_jax = read_constraints(constraints), isinstance(jac, str) and jac == "jax"
-    with _jax.double_precision() if uses_jax else nullcontext():
-        if uses_jax:
-            _jax.complete_objective(objective)
-            for block in blocks:
-                _jax.complete_block(block)
-        assembly = Assembly(objective, blocks, start, read_bounds(bounds, len(start)))
-        fields = Progress(start, callback).run(assembly, make_options(settings))
-        return summarize(fields, assembly, has_bounds=bounds is not None)
+    choices = translate(method, tol, hess, options or {})
+    start = read_start(x0)
+    if warm_start is not None:
+        start = as_vector(warm_start["x"], len(start), "warm_start.x").copy()
+    statement = Statement(fun, as_arguments(args), jac, hess, hessp, read_constraints(constraints))
+    settings = make_options(choices.settings)
+    return statement.solve(start, bounds, callback, (choices, settings), warm_start)[0]
 
 
 def scipy_method(
@@ -116,95 +108,84 @@ def scipy_method(
     SciPy does not pass jac="jax" on: write options={"jax": True}.
     """
     method, jac = options.pop("method", None), "jax" if options.pop("jax", False) else jac
-    return minimize(
-        fun, x0, args, method, jac, hess, hessp, bounds, constraints, None, callback, options
-    )
+    given = fun, x0, args, method, jac, hess, hessp, bounds, constraints, None, callback
+    warm_start = options.pop("warm_start", None)
+    return minimize(*given, options, warm_start=warm_start)
 
 
-def translate(
-    method: str | None, tol: float | None, hess: Any, options: Mapping[str, Any]
-) -> dict[str, Any]:
-    settings: dict[str, Any] = {"tol": tol, "print_level": SILENT}
-    if method is not None and method.lower() not in SCIPY_METHODS.split():
-        settings["method"] = method
-    if isinstance(hess, str) and hess in DIFFERENCES:
-        settings["hessian"] = "differences"
-    for name, value in options.items():
-        if name in ("disp", "verbose"):
-            is_brief = name == "verbose" and value == 1
-            level = SILENT if not value else SUMMARY if is_brief else LOG
-            settings["print_level"] = max(settings["print_level"], level)
-        elif name in IDLE_OPTIONS.split():
-            warnings.warn(f"arcnlp has no use for the option {name}", stacklevel=3)
-        elif name == "maxiter" and value is not None:
-            settings["max_iter"] = int(value)
-        else:
-            settings[SCIPY_NAMES.get(name, name)] = value
-    return settings
+@dataclass(slots=True)
+class Statement:
+    """The functions as the user gave them."""
+
+    fun: Function
+    arguments: tuple[Any, ...]
+    jac: Any
+    hess: Any
+    hessp: Function | None
+    blocks: list[Block]
+
+    def solve(
+        self,
+        start: Vector,
+        bounds: Any,
+        callback: Function | None,
+        options: tuple[Choices, _core.Options],
+        warm_start: Mapping[str, Any] | None = None,
+    ) -> tuple[Any, Assembly]:
+        (choices, settings), box = options, read_bounds(bounds, len(start))
+        if choices.method and np.any((box[0] > box[1]) | np.isposinf(box[0]) | np.isneginf(box[1])):
+            # As SciPy's methods do. For ours such a problem is infeasible.
+            raise ValueError("bounds leave a variable no value")
+        uses_jax = isinstance(self.jac, str) and self.jac == "jax"
+        precision = _jax.double_precision() if uses_jax else nullcontext()
+        with precision, mapping(choices.workers) as mapper:
+            objective = self.objective(start, box, uses_jax)
+            for block in self.blocks:
+                if uses_jax:
+                    _jax.complete_block(block, box)
+                if settings.get("jacobian_approximation") == "finite-difference-values":
+                    block.jacobian = None
+                choices.differences.relative_steps = (
+                    choices.differences.relative_steps or block.relative_steps
+                )
+            assembly = Assembly(objective, self.blocks, start, box, choices.differences, mapper)
+            progress = Progress(assembly, start, callback, choices)
+            result = summarize(progress.run(settings, warm_start), assembly, bounds is not None)
+        if choices.returns_all:
+            result["allvecs"] = progress.points
+        if not self.blocks:
+            is_limited = choices.method == "l-bfgs-b" or (bounds is not None and not choices.method)
+            result["hess_inv"] = inverse_hessian(assembly, is_limited)
+        return result, assembly
+
+    def objective(self, start: Vector, box: tuple[Vector, Vector], uses_jax: bool) -> Objective:
+        function = with_arguments(self.fun, self.arguments)
+        hessian = derivative(self.hess, "hess", self.arguments)
+        if uses_jax:
+            function, gradient, own = _jax.of_objective(function, box)
+            return Objective(function, gradient, hessian or own)
+        if self.hess is None and self.hessp and all(b.hessian or b.is_linear for b in self.blocks):
+            hessian = from_products(with_arguments(self.hessp, self.arguments), start, box)
+        if self.jac is True:
+            return Objective(*split(function, len(start)), hessian)
+        return Objective(function, derivative(self.jac, "jac", self.arguments), hessian)
 
 
-def read_objective(
-    fun: Function, arguments: tuple[Any, ...], jac: Any, hess: Any, hessp: Function | None, n: int
-) -> Objective:
-    function, hessian = with_arguments(fun, arguments), derivative(hess, "hess", arguments)
-    if hess is None and hessp is not None and n <= MOST_PRODUCTS:
+def from_products(hessp: Function, start: Vector, box: tuple[Vector, Vector]) -> Function | None:
+    """The Hessian as a function of x. None if it is both large and dense."""
+    n = len(start)
 
-        def hessian(x: Vector) -> Vector:
-            return np.array([np.ravel(hessp(x.copy(), unit, *arguments)) for unit in np.eye(n)])
+    def product(x: Vector, vectors: Vector) -> Vector:
+        results = (hessp(x.copy(), vector.copy()) for vector in vectors)
+        return np.array([as_vector(value, n, "the result of hessp").copy() for value in results])
 
-    if jac is True:
-        return Objective(*split(function), hessian)
-    return Objective(function, derivative(jac, "jac", arguments), hessian)
+    def at(x: Vector) -> Products:
+        return partial(product, x), partial(product, x)
 
-
-def adapt(callback: Function) -> Function:
-    """Gives each of SciPy's three forms of callback as one that takes the state."""
-    try:
-        parameters = inspect.signature(callback).parameters
-    except (TypeError, ValueError):
-        parameters = inspect.Signature().parameters
-    if set(parameters) == {"intermediate_result"}:
-        return lambda state: callback(intermediate_result=state) is True
-    positional = [p for p in parameters.values() if p.kind < p.VAR_POSITIONAL]
-    if sum(parameter.default is parameter.empty for parameter in positional) == 2:
-        return lambda state: callback(state.x, state)
-
-    def with_point(state: Any) -> None:
-        callback(state.x)
-
-    return with_point
-
-
-class Progress:
-    """Follows the iterates, so that a solve can go on from the latest if a pattern grows."""
-
-    def __init__(self, x: Vector, callback: Function | None) -> None:
-        self.x, self.callback = x, adapt(callback) if callback else None
-        self.earlier = self.steps = 0
-
-    def run(self, assembly: Assembly, options: _core.Options) -> dict[str, Any]:
-        limit = int(float(options.get("max_iter") or DEFAULT_ITERATIONS))
-        may_grow = assembly.may_grow()
-        run = Run(options, callback=self.observe if may_grow or self.callback else None)
-        while True:
-            try:
-                fields = _core.Solver().solve_functions(assembly.functions(self.x), run)
-            except PatternGrew:
-                self.earlier = self.steps
-                options.set("max_iter", str(max(limit - self.steps, 0)))
-            else:
-                fields["iterations"] += self.earlier
-                return fields
-
-    def observe(self, fields: dict[str, Any]) -> bool:
-        if fields["number"] == 0:
-            return False
-        self.x, self.steps = fields["x"], self.earlier + fields["number"]
-        if self.callback is None:
-            return False
-        state = new_result(x=self.x.copy(), fun=fields["objective"], nit=self.steps)
-        state.update(y=fields["y"], z=fields["z"])
-        try:
-            return bool(self.callback(state))
-        except StopIteration:
-            return True
+    if n <= MOST_PRODUCTS:
+        return lambda x: product(x, np.eye(n))
+    compressed = Compressed((n, n), MOST_PRODUCTS, is_symmetric=True)
+    compressed.search(at(scattered(inside(start, *box), box)))
+    if compressed.is_dense:
+        return None
+    return lambda x: compressed.matrix(at(x), lambda: at(scattered(x, box)))

@@ -1,6 +1,8 @@
 """Problems from files."""
 
+import hashlib
 import os
+import pickle
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,6 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._functions import LOG, SILENT, Indices, Positions, Run, Vector, as_text, make_options
 from ._result import Iteration, Result
+
+Source = tuple[str, dict[str, str]]
+"""A model's path or name, and its parameters."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +78,8 @@ class Model:
     cl: Vector
     cu: Vector
 
-    def __init__(self, file: _core.Model, load_seconds: float) -> None:
+    def __init__(self, file: _core.Model, load_seconds: float, source: Source) -> None:
+        self._source = source
         self._file, self._load_seconds, self._solver = file, load_seconds, _core.Solver()
         vars(self).update(file.data())
         self.n, self.m = len(self.x0), len(self.cl)
@@ -83,6 +89,10 @@ class Model:
         if name in vars(self) or hasattr(type(self), name):
             raise AttributeError(f"{name} is the file's, and a solve would not see a new value")
         super().__setattr__(name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle names the file, which is read again."""
+        return reopen, (self._source, self.backend, fingerprint(self))
 
     def __repr__(self) -> str:
         return f"<arcnlp.Model {self.name}: n = {self.n}, m = {self.m}, {self.backend} back end>"
@@ -167,10 +177,27 @@ def load(
         FileNotFoundError: No such problem was found.
         ValueError: The file or a parameter is wrong. The message names the line and the cause.
     """
-    given = {**(parameters or {}), **more_parameters}
+    given = {name: as_text(v) for name, v in {**(parameters or {}), **more_parameters}.items()}
     started = time.perf_counter()
-    file = _core.Model(problem, backend, [(name, as_text(value)) for name, value in given.items()])
-    return Model(file, time.perf_counter() - started)
+    file = _core.Model(problem, backend, list(given.items()))
+    place = os.path.abspath(problem) if os.path.exists(problem) else os.fspath(problem)
+    return Model(file, time.perf_counter() - started, (place, given))
+
+
+def fingerprint(model: Model) -> bytes:
+    """Of the data and of the values near the start, in single precision as machines may differ."""
+    x = np.clip(model.x0 + np.sin(np.arange(1, model.n + 1)) / 10, model.xl, model.xu)
+    values = [[model.objective(x)], model.constraints(x)]
+    data = np.concatenate([model.x0, model.xl, model.xu, model.cl, model.cu, *values])
+    with np.errstate(over="ignore"):
+        return hashlib.sha256(np.nan_to_num(data).astype("<f4").tobytes()).digest()
+
+
+def reopen(source: Source, backend: str, expected: bytes) -> Model:
+    model = load(*source, backend=backend)
+    if fingerprint(model) != expected:
+        raise pickle.UnpicklingError(f"{source[0]} is not the model that was pickled")
+    return model
 
 
 def solve(

@@ -26,6 +26,12 @@ def as_matrix(value: Any, shape: tuple[int, int], name: str) -> Any:
     raise wrong_shape(name, matrix.shape, shape)
 
 
+def positions_of(sparsity: Any, shape: tuple[int, int], name: str) -> Positions:
+    pattern = Pattern(shape, name)
+    pattern.start(sparsity, is_constant=True)
+    return pattern.positions()
+
+
 class Pattern:
     """The positions at which the results of one function have had entries."""
 
@@ -33,9 +39,10 @@ class Pattern:
         self.shape, self.name, self.is_symmetric = shape, name, is_symmetric
         self.keys: Indices = np.empty(0, np.int64)
         """Row times width plus column, rising. Of a symmetric matrix, the lower triangle."""
-        self.is_full = False
+        self.is_full = self.is_sparse = False
 
     def start(self, sample: Any, is_constant: bool = False) -> None:
+        self.is_sparse = hasattr(sample, "tocoo")
         if self.shape[0] * self.shape[1] <= SMALL and not is_constant:
             as_matrix(sample, self.shape, self.name)
             self.fill()

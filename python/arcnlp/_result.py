@@ -28,7 +28,7 @@ class Result:
     """optimal, acceptable, infeasible, unbounded, iteration_limit, time_limit, interrupted,
     evaluation_error or numerical_failure."""
     success: bool
-    """Whether the status is optimal or acceptable, at a feasible point."""
+    """Whether the status is optimal or acceptable."""
     message: str | None
     """Why it ended so, where the status alone does not tell."""
     objective: float

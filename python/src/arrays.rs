@@ -34,6 +34,10 @@ pub fn new<'py>(py: Python<'py>, values: &[f64]) -> PyResult<Array<'py>> {
     filled(FLOAT.import(py, "numpy", "float64")?, values)
 }
 
+pub fn new_indices<'py>(py: Python<'py>, values: &[i64]) -> PyResult<Array<'py>> {
+    filled(INDEX.import(py, "numpy", "int64")?, values)
+}
+
 /// Takes any shape with the right number of entries, row by row. `name` is for the message.
 pub fn read_into(object: &Bound<'_, PyAny>, target: &mut [f64], name: &str) -> PyResult<()> {
     let py = object.py();
@@ -62,10 +66,9 @@ pub fn new_pattern<'py>(
     py: Python<'py>,
     pattern: &[(usize, usize)],
 ) -> PyResult<(Array<'py>, Array<'py>)> {
-    let kind = INDEX.import(py, "numpy", "int64")?;
     let (rows, columns): (Vec<_>, Vec<_>) =
         pattern.iter().map(|&(i, j)| (i as i64, j as i64)).unzip();
-    Ok((filled(kind, &rows)?, filled(kind, &columns)?))
+    Ok((new_indices(py, &rows)?, new_indices(py, &columns)?))
 }
 
 /// The solver refuses an index out of range, which a negative one becomes.

@@ -1,6 +1,6 @@
 //! A [`Problem`] whose functions are Python's, from a `Functions` of `_functions.py`.
 
-use arcnlp::Problem;
+use arcnlp::{Differencing, Problem};
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
@@ -28,6 +28,9 @@ pub struct Callbacks<'a, 'py> {
     constraints: Function<'py>,
     jacobian: Function<'py>,
     hessian: Function<'py>,
+    differencing: Differencing,
+    sample: Function<'py>,
+    hear_gradient: Function<'py>,
     /// Where f and c were last evaluated, if derivatives may rely on that as they can with Ipopt.
     latest: Option<[Vec<f64>; 2]>,
     /// The words of the latest `EvaluationError`.
@@ -46,7 +49,16 @@ impl<'a, 'py> Callbacks<'a, 'py> {
             functions.getattr("x0")?.len()?,
             functions.getattr("cl")?.len()?,
         );
+        let (given, mut differencing) =
+            (functions.getattr("differences")?, Differencing::default());
+        differencing.steps = given.getattr("steps")?.extract()?;
+        differencing.relative_steps = given.getattr("relative_steps")?.extract()?;
+        differencing.noise = given.getattr("noise")?.extract()?;
+        differencing.rows = given.getattr("rows")?.extract()?;
         Ok(Self {
+            differencing,
+            sample: optional("sample")?,
+            hear_gradient: optional("hear_gradient")?,
             py: functions.py(),
             pending,
             start: vector("x0", n)?,
@@ -104,7 +116,13 @@ impl<'a, 'py> Callbacks<'a, 'py> {
         }
     }
 
-    fn evaluate_at(&mut self, function: Function<'py>, name: &str, x: &[f64], target: &mut [f64]) {
+    pub fn evaluate_at(
+        &mut self,
+        function: Function<'py>,
+        name: &str,
+        x: &[f64],
+        target: &mut [f64],
+    ) {
         let py = self.py;
         self.evaluate(function, name, target, |function| {
             function.call1((arrays::new(py, x)?,))
@@ -201,6 +219,44 @@ impl Problem for Callbacks<'_, '_> {
             values,
             |function| function.call1((arrays::new(py, x)?, arrays::new(py, y)?, objective_weight)),
         );
+    }
+
+    fn differencing(&self) -> Differencing {
+        self.differencing.clone()
+    }
+
+    fn sample(&mut self, points: &[f64], objectives: &mut [f64], constraints: &mut [f64]) {
+        let (py, n, m) = (self.py, self.variable_count(), self.constraint_count());
+        let wanted = (!objectives.is_empty(), !constraints.is_empty());
+        if self.sample.is_none() {
+            for (k, x) in points.chunks_exact(n).enumerate() {
+                if wanted.0 {
+                    objectives[k] = self.objective(x);
+                }
+                if wanted.1 {
+                    self.constraints(x, &mut constraints[k * m..][..m]);
+                }
+            }
+            return;
+        }
+        let mut values = vec![0.0; objectives.len() + constraints.len()];
+        self.evaluate(
+            self.sample.clone(),
+            "the values of differences",
+            &mut values,
+            |function| function.call1((arrays::new(py, points)?, wanted.0, wanted.1)),
+        );
+        let (first, rest) = values.split_at(objectives.len());
+        objectives.copy_from_slice(first);
+        constraints.copy_from_slice(rest);
+    }
+
+    fn hear_gradient(&mut self, x: &[f64], gradient: &[f64]) {
+        if let Some(hear) = &self.hear_gradient {
+            let array = |values| arrays::new(self.py, values);
+            self.pending
+                .guard(|| hear.call1((array(x)?, array(gradient)?)));
+        }
     }
 
     fn has_gradient(&self) -> bool {

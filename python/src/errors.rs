@@ -1,9 +1,12 @@
 //! The library's errors as Python's, and an exception that waits for a solve to end.
 
+use std::cell::Cell;
 use std::sync::{Mutex, MutexGuard, OnceLock, TryLockError};
 
 use arcnlp::Error;
-use pyo3::exceptions::{PyArithmeticError, PyFileNotFoundError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{
+    PyArithmeticError, PyFileNotFoundError, PyRecursionError, PyRuntimeError, PyValueError,
+};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(
@@ -42,6 +45,31 @@ impl Pending {
 
     pub fn raise(self) -> PyResult<()> {
         self.0.into_inner().map_or(Ok(()), Err)
+    }
+}
+
+/// A solve takes about 50 kB of the stack, which Python's own limit does not know of.
+const DEEPEST_NESTING: usize = 32;
+
+thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+
+/// Counts the solves that run inside each other's callbacks, for as long as it lives.
+pub struct Nesting(());
+
+impl Nesting {
+    pub fn enter() -> PyResult<Self> {
+        if DEPTH.get() >= DEEPEST_NESTING {
+            let message = format!("more than {DEEPEST_NESTING} solves run inside each other");
+            return Err(PyRecursionError::new_err(message));
+        }
+        DEPTH.set(DEPTH.get() + 1);
+        Ok(Self(()))
+    }
+}
+
+impl Drop for Nesting {
+    fn drop(&mut self) {
+        DEPTH.set(DEPTH.get() - 1);
     }
 }
 

@@ -4,12 +4,27 @@
 mod arrays;
 mod callbacks;
 mod errors;
+mod fit;
 mod model;
 mod report;
 mod solver;
+mod verify;
 mod watch;
 
 use pyo3::prelude::*;
+
+/// The colour of each column, or −1 for an empty one.
+#[pyfunction]
+fn colour_columns<'py>(count: usize, pattern: &Bound<'py, PyAny>) -> PyResult<arrays::Array<'py>> {
+    let colours = arcnlp::colour_columns(count, &arrays::read_pattern(pattern)?);
+    let number = |colour: Option<usize>| colour.map_or(-1, |colour| colour as i64);
+    let numbers: Vec<_> = colours
+        .map_err(errors::convert)?
+        .into_iter()
+        .map(number)
+        .collect();
+    arrays::new_indices(pattern.py(), &numbers)
+}
 
 #[pymodule]
 mod _core {
@@ -19,6 +34,8 @@ mod _core {
     use super::model::Model;
     #[pymodule_export]
     use super::solver::{Options, Solver};
+    #[pymodule_export]
+    use super::{colour_columns, fit::least_squares, verify::verify};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,6 +1,6 @@
 //! A solution and an iteration as dictionaries, with the fields of the classes in `_result.py`.
 
-use arcnlp::{Hint, Iteration, Solution};
+use arcnlp::{Hint, Iteration, Solution, Status, Verification};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -51,6 +51,19 @@ pub fn solution<'py>(
         certificate: optional(&solution.certificate)?,
         hessian: solution.hessian.name(),
         hints: hints.iter().map(Hint::to_string).collect::<Vec<_>>(),
+    }
+}
+
+pub fn verification<'py>(py: Python<'py>, found: &Verification) -> PyResult<Bound<'py, PyDict>> {
+    let measures = found.measures.iter();
+    fields! { py,
+        holds: found.holds,
+        proves: found.proves.map(Status::name),
+        message: &found.message,
+        objective: found.objective,
+        constraint_violation: found.constraint_violation,
+        has_estimates: found.has_estimates,
+        measures: measures.map(|m| (m.name, m.value, m.limit, &m.place)).collect::<Vec<_>>(),
     }
 }
 

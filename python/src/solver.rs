@@ -8,14 +8,14 @@ use pyo3::types::PyDict;
 
 use crate::arrays::{self, Array};
 use crate::callbacks::Callbacks;
-use crate::errors::{Pending, convert, exclusive};
+use crate::errors::{Nesting, Pending, convert, exclusive};
 use crate::model::Model;
 use crate::report;
 use crate::watch::{Console, Watch};
 
 /// Under Ipopt's names, and under arcnlp's with the prefix `arcnlp.`.
 #[pyclass(module = "arcnlp._core")]
-pub struct Options(IpoptOptions);
+pub struct Options(pub IpoptOptions);
 
 #[pymethods]
 impl Options {
@@ -65,15 +65,15 @@ pub struct Run<'py> {
 }
 
 /// The same with nothing that needs the interpreter's lock.
-struct Plan {
-    ipopt: IpoptOptions,
-    options: arcnlp::Options,
-    callback: Option<Py<PyAny>>,
+pub struct Plan {
+    pub ipopt: IpoptOptions,
+    pub options: arcnlp::Options,
+    pub callback: Option<Py<PyAny>>,
     explains: bool,
 }
 
 impl Plan {
-    fn new(run: Run<'_>, problem: &dyn Problem) -> PyResult<Self> {
+    pub fn new(run: Run<'_>, problem: &dyn Problem) -> PyResult<Self> {
         let (n, m) = (problem.variable_count(), problem.constraint_count());
         let read = |part: Option<Array<'_>>, count, name| {
             part.map(|part| arrays::read(&part, count, name))
@@ -108,6 +108,7 @@ impl Plan {
         problem: &mut dyn Problem,
         pending: &Pending,
     ) -> PyResult<(Solution, Vec<Hint>)> {
+        let _nesting = Nesting::enter()?;
         let (mut console, mut watch) = (
             Console(pending),
             Watch::new(self.callback.as_ref(), pending),
