@@ -145,8 +145,7 @@ def default_start(lower: Vector, upper: Vector) -> Vector:
     has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
     low, high = np.where(has_lower, lower, 0.0), np.where(has_upper, upper, 0.0)
     below_upper = np.where(has_lower, (low + high) / 2, high - 1)
-    start: Vector = np.where(has_upper, below_upper, low + 1)
-    return start
+    return as_array(np.where(has_upper, below_upper, low + 1), "the start")
 
 
 def read_data(
@@ -180,7 +179,7 @@ def read_weights(sigma: Vector, is_kept: Any) -> Vector:
         deviations = np.broadcast_to(sigma.ravel(), count)[is_kept]
         if not np.all(np.abs(deviations) > 0):
             raise ValueError("sigma holds 0 or NaN")
-        return 1.0 / deviations
+        return as_array(1.0 / deviations, "sigma")
     if sigma.shape != (count, count):
         raise wrong_shape("sigma", sigma.shape, (count,))
     try:
