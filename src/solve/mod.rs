@@ -11,12 +11,14 @@ mod reformulation;
 mod solution;
 mod solver;
 mod verification;
+mod verify;
 
 pub use catalogue::Method;
 pub use hints::Hint;
 pub use options::Options;
 pub use solution::{Solution, TimeSplit};
 pub use solver::{Solver, solve, solve_observed};
-pub use verification::{Answer, Measure, Verification, verify};
+pub use verification::{Answer, Measure, Verification};
+pub use verify::verify;
 
 use crate::method::{Observer, Status};

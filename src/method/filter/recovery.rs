@@ -78,6 +78,7 @@ impl Attempt<'_, '_, '_, '_> {
             violation: share * point.violation,
             filter,
             record: self.record,
+            is_feasible: false,
             mu,
         };
         self.progress.leave_point();

@@ -37,8 +37,8 @@ impl Attempt<'_, '_, '_, '_> {
         if self.progress.is_last_step {
             // The point before had passed every test, so this one may only improve on it.
             let standing = self.standing(true);
-            if standing.level == Level::Optimal {
-                self.record.offer(standing);
+            if self.passes_every_test(self.iterate.error(0.0), &standing) {
+                self.record.offer(standing.preferred());
             }
             return Some(Stop::Done);
         }
@@ -52,12 +52,14 @@ impl Attempt<'_, '_, '_, '_> {
         {
             return Some(Stop::Done);
         }
-        if let (Level::Optimal, Some(errors)) = (standing.level, &standing.errors)
-            && self.meets_ipopt_test(error, errors)
-        {
+        if self.passes_every_test(error, &standing) {
+            self.record.offer(standing.preferred());
             self.progress.is_last_step = true;
             // With differences, a step more would cost a value for every variable.
-            return (self.noise.is_known || is_polished(errors, tolerance)).then_some(Stop::Done);
+            let is_polished = standing
+                .errors
+                .is_some_and(|errors| is_polished(&errors, tolerance));
+            return (self.noise.is_known || is_polished).then_some(Stop::Done);
         }
         if self.iterate.last.taken.kind == StepKind::Watchdog {
             return None;
@@ -148,6 +150,13 @@ impl Attempt<'_, '_, '_, '_> {
                 || kkt.hessian.is_quasi_newton()
                 || self.iterate.last.taken.lengths.primal > 1.0,
         })
+    }
+
+    fn passes_every_test(&self, error: f64, standing: &Standing) -> bool {
+        standing.level == Level::Optimal
+            && standing
+                .errors
+                .is_some_and(|errors| self.meets_ipopt_test(error, &errors))
     }
 
     /// Ipopt's test in the present scaling, but with no large multiplier to ease the complementarity.

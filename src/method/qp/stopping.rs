@@ -94,8 +94,14 @@ pub(super) fn propose(at: Iterate<'_>, newton: &mut Newton<'_>, record: &mut Rec
             newton_step(at, newton).map_or(f64::INFINITY, |step| step.relative_size(&errors));
     }
     let standing = Standing::judged(point.objective, errors, &tolerances);
-    record.offer(standing);
-    standing.level == Level::Optimal && proposal::has_closed_gap(&errors, &tolerances.optimal)
+    let may_stop =
+        standing.level == Level::Optimal && proposal::has_closed_gap(&errors, &tolerances.optimal);
+    record.offer(if may_stop {
+        standing.preferred()
+    } else {
+        standing
+    });
+    may_stop
 }
 
 /// From the factors of the last iterate, if there was one.

@@ -53,6 +53,11 @@ impl Standing {
         }
     }
 
+    /// First among its level, for a point that also passes a method's own tests.
+    pub fn preferred(self) -> Self {
+        Self { rank: 0.0, ..self }
+    }
+
     pub fn is_converged(&self) -> bool {
         self.level <= Level::Acceptable
     }
@@ -67,14 +72,11 @@ impl Standing {
             })
     }
 
-    /// Of two optimal points the later wins, since a method that goes on does so to polish.
     pub(super) fn beats(&self, best: &Self, is_saddle: bool) -> bool {
         let refutes = self.undercuts(best);
         if is_saddle {
             return refutes || (self.is_converged() && self.objective <= best.objective);
         }
-        self.level == Level::Optimal
-            || (self.level, self.rank) <= (best.level, best.rank)
-            || refutes
+        refutes || (self.level, self.rank) <= (best.level, best.rank)
     }
 }

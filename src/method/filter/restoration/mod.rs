@@ -29,16 +29,21 @@ pub(super) struct Goal<'a, 'data> {
     /// The violation must fall to this, at a point that the filter allows.
     pub violation: f64,
     pub filter: &'a Filter,
-    /// Or its judge must call the point feasible.
+    /// Or its judge must call two points in a row feasible. What is left of the violation of dependent
+    /// rows goes into their multipliers, over δc, and the second step removes nearly all of it.
     pub record: &'a mut Record<'data>,
+    /// Whether it did at the last point.
+    pub is_feasible: bool,
     /// The μ of the main phase.
     pub mu: f64,
 }
 
 impl Goal<'_, '_> {
     fn is_met_by(&mut self, form: &mut StandardForm<'_>, point: &Point) -> bool {
+        let was_feasible =
+            std::mem::replace(&mut self.is_feasible, is_feasible(form, point, self.record));
         (point.violation <= self.violation && self.filter.allows(point))
-            || is_feasible(form, point, self.record)
+            || (was_feasible && self.is_feasible)
     }
 }
 
@@ -66,8 +71,11 @@ impl Restoration {
         let (descent, mut patience) = (&mut self.descent, Patience::new(PROGRESS));
         descent.begin(form, &mut iterate.point, goal.mu);
         loop {
-            let taken = (descent.step(form, kkt, iterate, step)?)
-                .or_else(|| descent.leave_stationary_point(form, kkt, iterate, step));
+            let taken = match descent.step(form, kkt, iterate, step) {
+                Ok(None) | Err(_) if goal.is_feasible => return Ok(()),
+                taken => taken?,
+            };
+            let taken = taken.or_else(|| descent.leave_stationary_point(form, kkt, iterate, step));
             let Some(taken) = taken else {
                 let Err(cause) =
                     judge_stationary_point(form, &iterate.point, descent.weights(), goal.record)
