@@ -17,6 +17,9 @@ const LARGEST_EXCUSE: f64 = 100.0;
 /// The curvature's terms count with this share. A heavy penalty makes them huge for a variable that
 /// can still move along its valley.
 const CURVATURE_SHARE: f64 = 1e-4;
+/// Rounding casts no doubt on a point that the curvature pins to this share of itself, however steep
+/// the objective is.
+const PINNED: f64 = 1e-12;
 /// A residual within the error of an approximate derivative counts as this share of that error.
 const ERROR_SHARE: f64 = 1e-3;
 
@@ -280,7 +283,10 @@ impl Columns {
             }
         };
         errors.gap = gain(larger(0.0, radial_slope.abs() - radial_noise));
-        (errors.doubt).include_ratio(gain(f64::EPSILON * radial.terms), size, Place::Nowhere);
+        let hidden_slope = f64::EPSILON * radial.terms;
+        if hidden_slope > PINNED * curvature {
+            (errors.doubt).include_ratio(gain(hidden_slope), size, Place::Nowhere);
+        }
     }
 }
 

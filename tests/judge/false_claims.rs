@@ -88,6 +88,17 @@ fn a_point_far_down_an_endless_valley_is_not_optimal() {
 }
 
 #[test]
+fn a_steep_minimum_is_not_in_doubt() {
+    // 2¹⁶⁰ (x − 1)², whose gradient is exactly 0 at 1.
+    let k = 2.0_f64.powi(160);
+    let mut problem = Powers::new(
+        &[0.0],
+        function(&[(k, [2.0]), (-2.0 * k, [1.0]), (k, [0.0])]),
+    );
+    assert!(claims_optimal(&mut problem, &[1.0], &[], &[0.0]));
+}
+
+#[test]
 fn a_ray_must_start_from_a_point_that_rounding_does_not_make_feasible() {
     let difference = || function(&[(1.0, [1.0, 0.0]), (-1.0, [0.0, 1.0])]);
     for (least, is_feasible) in [(0.0, true), (0.01, false)] {
