@@ -2,7 +2,7 @@
 
 use super::convexity::{self, Convexity};
 use super::form::Form;
-use super::interior::Interior;
+use super::interior::{Interior, STALLED};
 use super::scaling;
 use crate::error::{Error, Result};
 use crate::linalg::{Shape, SymmetricSolver};
@@ -54,7 +54,8 @@ pub(super) fn solve(
         let mut interior = Interior::new(&form, &mut solver);
         ending.stop = interior.run(monitor, record);
         ending.iterations = interior.iterations;
-        if matches!(ending.stop, Stop::Stuck(_)) && !record.is_settled() {
+        // A breakdown of the factors says nothing of the program, and the search can be costly.
+        if ending.stop == STALLED && !record.is_settled() {
             ending.work = find_evidence(problem, monitor, record);
             if record.is_settled() {
                 ending.stop = Stop::Done;

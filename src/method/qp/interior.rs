@@ -18,6 +18,7 @@ use crate::verdict::Candidate;
 /// The run gives up after this many steps that fail to halve the error, as on a program without an
 /// optimum.
 const MOST_IDLE_STEPS: usize = 12;
+pub(super) const STALLED: Stop = Stop::Stuck("the predictor-corrector steps get nowhere");
 
 pub(super) struct Interior<'a> {
     form: &'a Form,
@@ -74,8 +75,10 @@ impl<'a> Interior<'a> {
             let error = one_norm(&self.residuals.items)
                 + one_norm(&self.residuals.bounds)
                 + complementarity;
-            if !error.is_finite() || patience.idle_steps(error) >= MOST_IDLE_STEPS {
-                return Stop::Stuck("the predictor-corrector steps get nowhere");
+            if !error.is_finite() {
+                return Stop::Stuck("the predictor-corrector steps break down");
+            } else if patience.idle_steps(error) >= MOST_IDLE_STEPS {
+                return STALLED;
             }
             self.newton.factor_at(form, &self.bounds, &self.point);
             if let Some(status) = monitor.interruption() {
