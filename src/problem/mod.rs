@@ -120,7 +120,8 @@ pub trait Problem {
         }
     }
 
-    /// Is told each gradient that differences give.
+    /// Is told each gradient that differences give, which the Python package reports.
+    #[doc(hidden)]
     fn hear_gradient(&mut self, _x: &[f64], _gradient: &[f64]) {}
 
     /// Writes a bound on the noise of f and of each constraint near the latest gradient's point,
