@@ -316,8 +316,8 @@ def bound_multipliers(z: Vector, sense: float) -> dict[str, Vector]:
 
 
 def code(status: str, options: _core.Options) -> int:
-    is_cpu_limit = status == "time_limit" and options.get("max_wall_time") is None
-    return CPU_TIME_LIMIT if is_cpu_limit else CODES[status]
+    cpu, wall = (float(options.get(f"max_{kind}_time") or "inf") for kind in ("cpu", "wall"))
+    return CPU_TIME_LIMIT if status == "time_limit" and cpu <= wall else CODES[status]
 
 
 def given_vector(value: ArrayLike | None, count: int, name: str) -> Vector | None:

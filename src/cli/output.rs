@@ -28,6 +28,13 @@ impl Output {
         Ok(())
     }
 
+    /// For a run whose result is a file: from now on, output that cannot be written costs a warning
+    /// and nothing else.
+    pub fn make_dispensable(&mut self) {
+        let sink = std::mem::replace(self.0.get_mut(), Box::new(io::sink()));
+        *self.0.get_mut() = Box::new(Dispensable(Some(sink)));
+    }
+
     pub fn json(&mut self, value: &serde_json::Value) -> io::Result<()> {
         serde_json::to_writer(&mut *self, value)?;
         writeln!(self)
@@ -41,6 +48,30 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush().map_err(named)
+    }
+}
+
+/// `None` once a write has failed.
+struct Dispensable(Option<Box<dyn Write + Send>>);
+
+impl Dispensable {
+    fn attempt(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        if let Some(Err(cause)) = self.0.as_mut().map(|sink| action(sink)) {
+            remark(format_args!("warning: {}: the log is lost", named(cause)));
+            self.0 = None;
+        }
+    }
+}
+
+impl Write for Dispensable {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|sink| sink.write_all(bytes));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|sink| sink.flush());
+        Ok(())
     }
 }
 

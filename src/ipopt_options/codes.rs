@@ -12,8 +12,14 @@ pub(crate) struct Codes {
     pub wording: &'static str,
 }
 
-/// The return code of a time limit, if `max_wall_time` set it.
-const WALL_TIME_EXCEEDED: i32 = -5;
+/// A time limit that `max_wall_time` has set.
+const WALL_TIME: Codes = Codes {
+    return_code: -5,
+    result_code: 402,
+    wording: "Maximum Wallclock Time Exceeded.",
+};
+/// Ipopt's result code for an interruption. Ours is 402, since we have one kind of time limit.
+const IPOPT_INTERRUPTED: i64 = 403;
 
 impl Codes {
     pub fn of(status: Status) -> Self {
@@ -66,6 +72,7 @@ pub(crate) fn status_of_result_code(code: i64) -> Option<Status> {
     match code {
         // AMPL's "solved?".
         100..200 => Some(Status::Acceptable),
+        IPOPT_INTERRUPTED => Some(Status::Interrupted),
         0..600 => own(code).or(own(code / 100 * 100)),
         600..1000 => Some(Status::NumericalFailure),
         _ => None,
@@ -75,11 +82,19 @@ pub(crate) fn status_of_result_code(code: i64) -> Option<Status> {
 impl IpoptOptions {
     /// The code that Ipopt returns when a solve under these options ends with this status.
     pub fn return_code(&self, status: Status) -> i32 {
+        self.codes(status).return_code
+    }
+
+    /// All as Ipopt has them.
+    pub(crate) fn codes(&self, status: Status) -> Codes {
         let seconds = |name| self.number(name).unwrap_or(f64::INFINITY);
-        if status == Status::TimeLimit && seconds("max_wall_time") < seconds("max_cpu_time") {
-            WALL_TIME_EXCEEDED
-        } else {
-            Codes::of(status).return_code
+        match status {
+            Status::TimeLimit if seconds("max_wall_time") < seconds("max_cpu_time") => WALL_TIME,
+            Status::Interrupted => Codes {
+                result_code: IPOPT_INTERRUPTED,
+                ..Codes::of(status)
+            },
+            _ => Codes::of(status),
         }
     }
 }

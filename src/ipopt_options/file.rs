@@ -1,4 +1,5 @@
-//! Option files: `name value` pairs, with `#` before a comment and `"` around blanks.
+//! Option files: names and values in turn, on any lines, with `#` before a comment and `"` around
+//! blanks.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -29,46 +30,79 @@ impl IpoptOptions {
 
     fn read_text(&mut self, text: &str, file: &str) -> Result<()> {
         let mut seen = HashSet::new();
-        for (number, line) in (1..).zip(text.lines()) {
+        // A name whose value is still to come, with its line.
+        let mut pending: Option<(String, usize)> = None;
+        for (number, mut rest) in (1..).zip(text.lines()) {
             let fault = |cause: String| Error::input(file, Some(number), cause);
-            let words = words(line).ok_or_else(|| fault("a quote is not closed".to_owned()))?;
-            for pair in words.chunks(2) {
-                let name = pair[0].to_ascii_lowercase();
-                let value = (pair.get(1)).ok_or_else(|| fault(format!("{name} needs a value")))?;
+            let unclosed = || fault("a quote is not closed".to_owned());
+            loop {
+                let role = Role::after(pending.as_ref().map(|(name, _)| name.as_str()));
+                let Some(word) = next_word(&mut rest, role).ok_or_else(unclosed)? else {
+                    break;
+                };
+                let Some((name, line)) = pending.take() else {
+                    pending = Some((word.to_ascii_lowercase(), number));
+                    continue;
+                };
                 if seen.insert(name.clone()) {
-                    (self.set(&name, value)).map_err(|cause| fault(cause.to_string()))?;
+                    (self.set(&name, word))
+                        .map_err(|cause| Error::input(file, Some(line), cause.to_string()))?;
                 } else {
-                    let remark = format!("{file}:{number}: {name} is set again; the first counts");
+                    let remark = format!("{file}:{line}: {name} is set again; the first counts");
                     self.remarks.push(remark);
                 }
             }
         }
-        Ok(())
+        pending.map_or(Ok(()), |(name, line)| {
+            Err(Error::input(
+                file,
+                Some(line),
+                format!("{name} needs a value"),
+            ))
+        })
     }
 }
 
-/// An `=` after a name counts as a blank. `None` if a quote stays open.
-fn words(line: &str) -> Option<Vec<&str>> {
-    let (mut words, mut rest) = (Vec::new(), line);
-    loop {
-        let is_name = words.len() % 2 == 0;
-        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || (!is_name && c == '='));
-        if rest.is_empty() || rest.starts_with('#') {
-            return Some(words);
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Name,
+    Value,
+    /// A value such as a path, in which `#` is a letter like any other.
+    Text,
+}
+
+impl Role {
+    fn after(name: Option<&str>) -> Self {
+        match name.map(super::entry_of) {
+            None => Self::Name,
+            Some(Some(entry)) if entry.takes_any_text() => Self::Text,
+            Some(_) => Self::Value,
         }
-        let (word, after) = match rest.strip_prefix('"') {
-            Some(quoted) => quoted.split_once('"')?,
-            None => {
-                let is_end = |&(at, c): &(usize, char)| {
-                    c.is_whitespace() || c == '#' || (is_name && c == '=' && at > 0)
-                };
-                let end = rest.char_indices().find(is_end);
-                rest.split_at(end.map_or(rest.len(), |(at, _)| at))
-            }
-        };
-        words.push(word);
-        rest = after;
     }
+}
+
+/// Takes a word off a line, if one is left. An `=` after a name counts as a blank. `None` if a quote
+/// stays open.
+fn next_word<'a>(line: &mut &'a str, role: Role) -> Option<Option<&'a str>> {
+    let is_name = role == Role::Name;
+    let rest = line.trim_start_matches(|c: char| c.is_whitespace() || (!is_name && c == '='));
+    if rest.is_empty() || rest.starts_with('#') {
+        return Some(None);
+    }
+    let (word, after) = match rest.strip_prefix('"') {
+        Some(quoted) => quoted.split_once('"')?,
+        None => {
+            let is_end = |&(at, c): &(usize, char)| {
+                c.is_whitespace()
+                    || (c == '#' && role != Role::Text)
+                    || (is_name && c == '=' && at > 0)
+            };
+            let end = rest.char_indices().find(is_end);
+            rest.split_at(end.map_or(rest.len(), |(at, _)| at))
+        }
+    };
+    *line = after;
+    Some(Some(word))
 }
 
 #[cfg(test)]
@@ -87,6 +121,13 @@ mod tests {
         let values = ["tol", "max_iter", "sb", "output_file"].map(|name| options.get(name));
         assert_eq!(values, ["1e-6", "7", "yes", "a #b"].map(Some));
         assert!(options.warnings()[0].starts_with("a.opt:6: tol is set again"));
+    }
+
+    #[test]
+    fn a_value_may_follow_on_a_later_line_and_a_path_may_hold_a_hash() {
+        let options = read("max_iter # few\n\n  7 output_file\nrun#1.log # the log").unwrap();
+        let values = ["max_iter", "output_file"].map(|name| options.get(name));
+        assert_eq!(values, ["7", "run#1.log"].map(Some));
     }
 
     #[test]

@@ -4,8 +4,9 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::time::Instant;
 
-use super::{Codes, IpoptOptions};
+use super::IpoptOptions;
 use crate::error::{Error, Result};
 use crate::method::{Iteration, Observer, StepKind};
 use crate::numbers::scientific;
@@ -23,14 +24,20 @@ const LINES_PER_HEADER: usize = 10;
 /// What is shown for the logarithm of a barrier parameter of 0.
 const LEAST_LOGARITHM: f64 = -99.0;
 
+/// Takes a print level, and whole lines of that level.
+pub(super) type Journal<'a> = &'a mut dyn FnMut(usize, &str);
+
 pub(super) struct Log<'a, 'b, 'c> {
     options: &'a IpoptOptions,
-    console: Option<(&'b mut dyn Write, usize)>,
+    console: Option<(Journal<'b>, usize)>,
     file: Option<(File, usize)>,
     /// The first write to the file that failed.
     failure: Option<io::Error>,
     observer: Option<&'c mut dyn Observer>,
     frequency: usize,
+    /// The seconds that must lie between two lines of iterates, and the time of the last.
+    pause: f64,
+    last_line: Option<Instant>,
     next_iteration: usize,
     /// The method's own measure at the last iterate.
     scaled_dual: Option<f64>,
@@ -50,7 +57,7 @@ impl IpoptOptions {
 impl<'a, 'b, 'c> Log<'a, 'b, 'c> {
     pub fn open(
         options: &'a IpoptOptions,
-        console: Option<&'b mut dyn Write>,
+        console: Option<Journal<'b>>,
         observer: Option<&'c mut dyn Observer>,
     ) -> Result<Self> {
         let appends = options.is("file_append", "yes");
@@ -73,6 +80,8 @@ impl<'a, 'b, 'c> Log<'a, 'b, 'c> {
             frequency: options
                 .number("print_frequency_iter")
                 .map_or(1, |count| count as usize),
+            pause: options.number("print_frequency_time").unwrap_or(0.0),
+            last_line: None,
             next_iteration: 0,
             scaled_dual: None,
         })
@@ -95,8 +104,7 @@ impl<'a, 'b, 'c> Log<'a, 'b, 'c> {
         }
         let text = text() + "\n";
         if let Some((console, _)) = self.console.as_mut().filter(|sink| sink.1 >= level) {
-            // A closed console is no reason to lose a solution.
-            let _ = (console.write_all(text.as_bytes())).and_then(|()| console.flush());
+            console(level, &text);
         }
         if let Some((file, _)) = self.file.as_mut().filter(|sink| sink.1 >= level) {
             let written = file.write_all(text.as_bytes());
@@ -133,9 +141,39 @@ impl<'a, 'b, 'c> Log<'a, 'b, 'c> {
         });
     }
 
+    /// Logs a solve that moved the point without a step as one step. Clients divide by the count.
+    pub fn count_one_step(&mut self, solution: &mut Solution) {
+        solution.iterations = 1;
+        let mut iteration = Iteration {
+            objective: solution.objective,
+            primal_infeasibility: solution.constraint_violation,
+            dual_infeasibility: solution.dual_infeasibility,
+            ..Iteration::default()
+        };
+        self.show(&iteration);
+        (iteration.number, iteration.kind) = (1, StepKind::Line);
+        self.show(&iteration);
+    }
+
+    fn show(&mut self, iteration: &Iteration<'_>) {
+        let number = iteration.number;
+        let is_early =
+            (self.last_line).is_some_and(|last| last.elapsed().as_secs_f64() < self.pause);
+        // A new attempt begins under the number at which the last one ended.
+        if number >= self.next_iteration && number.is_multiple_of(self.frequency) && !is_early {
+            if (number / self.frequency).is_multiple_of(LINES_PER_HEADER) {
+                self.print(ITERATIONS, || HEADER.to_owned());
+            }
+            self.print(ITERATIONS, || line(iteration));
+            self.next_iteration = number + 1;
+            self.last_line = (self.pause > 0.0).then(Instant::now);
+        }
+    }
+
     pub fn end(&mut self, solution: &mut Solution) {
         let scaled_dual = self.scaled_dual.unwrap_or(solution.dual_infeasibility);
-        self.print(SUMMARY, || summary(solution, scaled_dual));
+        let options = self.options;
+        self.print(SUMMARY, || summary(options, solution, scaled_dual));
         if let Some(cause) = self.failure.take() {
             let warning = format!("warning: output_file is incomplete: {cause}");
             self.announce(&warning);
@@ -152,16 +190,8 @@ impl<'a, 'b, 'c> Log<'a, 'b, 'c> {
 
 impl Observer for Log<'_, '_, '_> {
     fn iteration(&mut self, iteration: &Iteration<'_>) -> ControlFlow<()> {
-        let number = iteration.number;
         self.scaled_dual = Some(iteration.dual_infeasibility);
-        // A new attempt begins under the number at which the last one ended.
-        if number >= self.next_iteration && number.is_multiple_of(self.frequency) {
-            if (number / self.frequency).is_multiple_of(LINES_PER_HEADER) {
-                self.print(ITERATIONS, || HEADER.to_owned());
-            }
-            self.print(ITERATIONS, || line(iteration));
-            self.next_iteration = number + 1;
-        }
+        self.show(iteration);
         match &mut self.observer {
             Some(observer) => observer.iteration(iteration),
             None => ControlFlow::Continue(()),
@@ -204,7 +234,19 @@ fn line(iteration: &Iteration<'_>) -> String {
     )
 }
 
-fn summary(solution: &Solution, scaled_dual: f64) -> String {
+fn timing(solution: &Solution) -> String {
+    let split = &solution.split;
+    let parts = [
+        ("Function evaluations", split.evaluation),
+        ("Analysis of the matrix", split.analysis),
+        ("Factorisations", split.factorization),
+        ("Solves with the factors", split.solves),
+    ];
+    let lines = parts.map(|(label, seconds)| format!("{label:.<36}: {seconds:>13.9}\n"));
+    format!("Timing Statistics:\n\n{}\n", lines.concat())
+}
+
+fn summary(options: &IpoptOptions, solution: &Solution, scaled_dual: f64) -> String {
     let (violation, products) = (solution.constraint_violation, solution.complementarity);
     let duals = [scaled_dual, solution.dual_infeasibility];
     let residuals = [
@@ -232,9 +274,10 @@ fn summary(solution: &Solution, scaled_dual: f64) -> String {
             format!("Number of {label} evaluations")
         )
     });
+    let timing = (options.is("print_timing_statistics", "yes")).then(|| timing(solution));
     let remark = (solution.message.as_ref()).map(|text| format!("arcnlp: {text}\n"));
     format!(
-        "\nNumber of Iterations....: {}\n\n{:>43}{:>27}\n{}\n\n{}{:<53}= {:.3}\n\n{}EXIT: {}",
+        "\nNumber of Iterations....: {}\n\n{:>43}{:>27}\n{}\n\n{}{:<53}= {:.3}\n\n{}{}EXIT: {}",
         solution.iterations,
         "(scaled)",
         "(unscaled)",
@@ -242,7 +285,8 @@ fn summary(solution: &Solution, scaled_dual: f64) -> String {
         counts.concat(),
         "Total seconds in IPOPT",
         solution.seconds,
+        timing.unwrap_or_default(),
         remark.unwrap_or_default(),
-        Codes::of(solution.status).wording
+        options.codes(solution.status).wording
     )
 }

@@ -2,8 +2,10 @@
 
 mod codes;
 mod file;
+mod halt;
 mod log;
 mod run;
+mod stopping;
 mod table;
 mod translation;
 mod view;
@@ -20,6 +22,8 @@ use crate::solve::Options;
 
 /// Names that begin so are arcnlp's own: `method`, `threads`, and the methods' settings.
 const OWN_PREFIX: &str = "arcnlp.";
+/// This option holds any number of those, as `KEY=VALUE` between blanks, for clients that take no dots.
+const OWN_LIST: &str = "arcnlp";
 /// Ipopt gives the options that begin so to its restoration phase alone.
 const RESTORATION_PREFIX: &str = "resto.";
 
@@ -69,7 +73,9 @@ impl IpoptOptions {
     /// If the name is unknown, with a suggestion, or Ipopt would refuse the value.
     pub fn set(&mut self, name: &str, value: impl ToString) -> Result<&mut Self> {
         let mut value = value.to_string();
-        if let Some(key) = name.strip_prefix(OWN_PREFIX) {
+        if name == OWN_LIST {
+            return self.set_own_list(&value);
+        } else if let Some(key) = name.strip_prefix(OWN_PREFIX) {
             let mut trial = Options::default();
             self.apply_own(&mut trial)?;
             translation::set_own(&mut trial, key, &value)?;
@@ -85,6 +91,23 @@ impl IpoptOptions {
         }
         self.values.insert(name.to_owned(), value);
         Ok(self)
+    }
+
+    fn set_own_list(&mut self, list: &str) -> Result<&mut Self> {
+        for pair in list.split_whitespace() {
+            let (key, value) = pair.split_once('=').ok_or_else(|| {
+                Error::InvalidOption(format!("{OWN_LIST}={pair}: expected KEY=VALUE"))
+            })?;
+            self.set(&format!("{OWN_PREFIX}{key}"), value)?;
+        }
+        Ok(self)
+    }
+
+    /// The name, type, default and allowed values of each option, for the C++ interface. The last
+    /// is an interval or words between bars, and `-` stands for no default or for any text.
+    #[doc(hidden)]
+    pub fn table() -> impl Iterator<Item = (&'static str, IpoptType, &'static str, &'static str)> {
+        table::entries().map(|entry| (entry.name, entry.kind, entry.default, entry.allowed))
     }
 
     /// The value that was set. A word is in lower case, and a number is as Rust parses it.

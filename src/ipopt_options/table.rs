@@ -43,7 +43,7 @@ pub(super) struct Entry {
     pub kind: IpoptType,
     pub default: &'static str,
     /// An interval, words between bars, or `-` for any text.
-    allowed: &'static str,
+    pub allowed: &'static str,
 }
 
 impl Entry {
@@ -73,6 +73,11 @@ impl Entry {
         })
     }
 
+    /// Whether any text is a value, as for a path.
+    pub fn takes_any_text(&self) -> bool {
+        self.allowed == "-"
+    }
+
     /// The value in its one spelling, or what was expected.
     pub fn read(&self, text: &str) -> Result<String, String> {
         let allowed = self.allowed;
@@ -83,7 +88,7 @@ impl Entry {
             IpoptType::Integer => (real.filter(|value| value.fract() == 0.0))
                 .map(|value| value.to_string())
                 .ok_or_else(|| format!("a whole number in {allowed}")),
-            IpoptType::Text if allowed == "-" => Ok(text.to_owned()),
+            IpoptType::Text if self.takes_any_text() => Ok(text.to_owned()),
             IpoptType::Text => (allowed.split('|'))
                 .find(|word| word.eq_ignore_ascii_case(text))
                 .map(str::to_owned)
@@ -114,6 +119,10 @@ impl Entry {
             (Effect::Warned, ..) => value != self.default,
         }
     }
+}
+
+pub(super) fn entries() -> impl Iterator<Item = &'static Entry> {
+    ENTRIES.iter()
 }
 
 pub(super) fn is_of_optional_solver(name: &str) -> bool {

@@ -1,7 +1,5 @@
 //! From Ipopt's names to [`Options`].
 
-use std::time::Duration;
-
 use super::{IpoptOptions, OWN_PREFIX};
 use crate::error::{Error, Result};
 use crate::solve::Options;
@@ -9,7 +7,6 @@ use crate::solve::Options;
 /// Ipopt allows wider ranges than these settings do.
 const PUSHES: (f64, f64) = (1e-16, 0.5);
 const BARRIERS: (f64, f64) = (1e-20, 1e20);
-const ACCEPTABLE_TOLERANCES: (f64, f64) = (0.0, 1e-2);
 /// With `nlp_scaling_max_gradient` this large, Ipopt scales nothing.
 const NO_GRADIENT_LIMIT: f64 = 1e20;
 
@@ -20,13 +17,15 @@ impl IpoptOptions {
     /// # Errors
     /// If a value of an `arcnlp.` option is invalid.
     pub fn apply(&self, options: &mut Options) -> Result<()> {
-        self.apply_stopping(options);
+        self.apply_limits(options);
+        self.apply_tolerances(options);
         self.apply_start(options);
         let is_unscaled = self.is("nlp_scaling_method", "none")
             || self.number("nlp_scaling_max_gradient") >= Some(NO_GRADIENT_LIMIT)
             || self.number("nlp_scaling_min_value") >= Some(1.0);
         if is_unscaled {
             options.prefer("scaling", false);
+            options.keeps_user_scaling = true;
         }
         if self.is("hessian_approximation", "limited-memory") {
             options.prefer("hessian", "quasi-newton");
@@ -43,39 +42,10 @@ impl IpoptOptions {
         self.apply_own(options)
     }
 
-    fn apply_stopping(&self, options: &mut Options) {
-        let tolerance = self.number("tol").unwrap_or(options.tolerance);
-        let limit = self.least(&["dual_inf_tol", "compl_inf_tol"]);
-        options.tolerance = tolerance.min(limit.unwrap_or(f64::MAX));
-        let limits =
-            |names: [&str; 2]| names.map(|name| self.number(name).unwrap_or(f64::INFINITY));
-        options.dual_residual_limits = limits(["dual_inf_tol", "acceptable_dual_inf_tol"]);
-        options.complementarity_limits = limits(["compl_inf_tol", "acceptable_compl_inf_tol"]);
-        // One limit serves both kinds of ending.
-        let violation = self.number("constr_viol_tol");
-        let acceptable = self.number("acceptable_constr_viol_tol");
-        options.constraint_tolerance =
-            (violation.unwrap_or(options.constraint_tolerance)).min(acceptable.unwrap_or(f64::MAX));
-        if let Some(count) = self.number("max_iter") {
-            options.max_iterations = count as usize;
-        }
-        if let Some(seconds) = self.least(&["max_cpu_time", "max_wall_time"]) {
-            // Ipopt's default of 1e20 seconds fits no `Duration`, and means no limit.
-            options.time_limit = Duration::try_from_secs_f64(seconds).ok();
-        }
-        let never = self.number("acceptable_iter").filter(|&count| count == 0.0);
-        let acceptable = never.or(self.number("acceptable_tol"));
-        prefer_within(
-            options,
-            "acceptable_tolerance",
-            acceptable,
-            ACCEPTABLE_TOLERANCES,
-        );
-    }
-
     fn apply_start(&self, options: &mut Options) {
         prefer_within(options, "initial_barrier", self.number("mu_init"), BARRIERS);
-        let push = self.number("bound_push").or(self.number("bound_frac"));
+        // The view has made Ipopt's margins already, and this push goes no further.
+        let push = self.margins().map(|[push, fraction]| push.min(fraction));
         prefer_within(options, "bound_push", push, PUSHES);
         let push = self.least(&[
             "warm_start_bound_push",
@@ -93,13 +63,19 @@ impl IpoptOptions {
         }
     }
 
+    /// `bound_push` and `bound_frac`, if either is given.
+    pub(super) fn margins(&self) -> Option<[f64; 2]> {
+        let names = ["bound_push", "bound_frac"];
+        (self.least(&names)).map(|_| names.map(|name| self.number_or_default(name)))
+    }
+
     pub(super) fn apply_own(&self, options: &mut Options) -> Result<()> {
         self.values.iter().try_for_each(|(name, value)| {
             (name.strip_prefix(OWN_PREFIX)).map_or(Ok(()), |key| set_own(options, key, value))
         })
     }
 
-    fn least(&self, names: &[&str]) -> Option<f64> {
+    pub(super) fn least(&self, names: &[&str]) -> Option<f64> {
         let given = names.iter().filter_map(|name| self.number(name));
         given.reduce(f64::min)
     }

@@ -13,6 +13,8 @@ pub(super) struct View<'a> {
     /// Whether the options leave the problem its own gradient, Jacobian and Hessian.
     has_own: [bool; 3],
     relative_step: Option<f64>,
+    /// `bound_push` and `bound_frac`, for a start without multipliers.
+    pub margins: Option<[f64; 2]>,
     /// For each row, whether the options call it linear. Empty if they call none so.
     is_linear: Vec<bool>,
     gradient: Constant,
@@ -86,11 +88,32 @@ impl<'a> View<'a> {
             ]
             .map(is_exact),
             relative_step: options.number("findiff_perturbation"),
+            margins: None,
             is_linear,
             gradient: Constant::new(options.is("grad_f_constant", "yes")),
             jacobian: Constant::new(all_are_linear),
             hessian: Constant::new(all_are_linear && options.is("hessian_constant", "yes")),
             inner,
+        }
+    }
+
+    /// Moves x inside each bound b by min(bound_push · max(1, |b|), bound_frac · the box's width).
+    pub fn push_inside(&self, x: &mut [f64]) {
+        let Some([push, fraction]) = self.margins else {
+            return;
+        };
+        let (mut lower, mut upper) = (
+            vec![f64::NEG_INFINITY; x.len()],
+            vec![f64::INFINITY; x.len()],
+        );
+        self.variable_bounds(&mut lower, &mut upper);
+        for ((x, lower), upper) in x.iter_mut().zip(lower).zip(upper) {
+            let margin = |bound: f64| (push * bound.abs().max(1.0)).min(fraction * (upper - lower));
+            if lower < upper && lower.is_finite() && *x < lower + margin(lower) {
+                *x = lower + margin(lower);
+            } else if lower < upper && upper.is_finite() && *x > upper - margin(upper) {
+                *x = upper - margin(upper);
+            }
         }
     }
 
@@ -121,7 +144,7 @@ fn linear_rows(problem: &dyn Problem, options: &IpoptOptions) -> Vec<bool> {
 #[deny(clippy::missing_trait_methods)]
 impl Problem for View<'_> {
     forward! { inner:
-        variable_count, constraint_count, start, jacobian_pattern, hessian_pattern, objective,
+        variable_count, constraint_count, jacobian_pattern, hessian_pattern, objective,
         constraints, objective_is_quadratic, variable_name, constraint_name, evaluation_failure,
         derivative_errors, sample, hear_gradient, value_errors, refine_derivatives,
         has_costly_hessian, expressions,
@@ -133,6 +156,11 @@ impl Problem for View<'_> {
             given.relative_steps = vec![step];
         }
         given
+    }
+
+    fn start(&self, x: &mut [f64]) {
+        self.inner.start(x);
+        self.push_inside(x);
     }
 
     fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {

@@ -36,7 +36,7 @@ pub(super) fn objective_size(errors: &Errors) -> f64 {
 }
 
 pub(super) fn has_closed_gap(errors: &Errors, limits: &Limits) -> bool {
-    errors.gap <= limits.dual_tolerance() * objective_size(errors)
+    errors.gap <= limits.dual_tolerance() * objective_size(errors) || errors.is_enough(limits)
 }
 
 /// Newton's step Δ for the dual residual r.

@@ -8,6 +8,8 @@ pub(crate) struct Request<'a> {
     pub tolerance: f64,
     pub threads: usize,
     pub user_scaling: bool,
+    /// Whether those factors count even where the method chooses none of its own.
+    pub keeps_user_scaling: bool,
     /// The method's own.
     pub settings: &'a [(String, String)],
     /// With the signs of a minimisation. Its x is the problem's start already.
@@ -24,6 +26,7 @@ impl Default for Request<'_> {
             tolerance: Self::TOLERANCE,
             threads: 1,
             user_scaling: true,
+            keeps_user_scaling: false,
             settings: &[],
             warm_start: None,
         }

@@ -68,6 +68,7 @@ pub(super) fn run(
         Run::Judged(run) => run,
     };
     let mut record = Record::new(data, options.tolerances());
+    record.acceptable_run = options.stopping.acceptable_run;
     let mut ending = run(problem, &request, monitor, memory, &mut record)?;
     if let (Method::Qp, Stop::Stuck(cause), Run::Judged(arc)) =
         (method, &ending.stop, Method::Arc.entry().run)

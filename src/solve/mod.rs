@@ -10,6 +10,7 @@ mod options;
 mod reformulation;
 mod solution;
 mod solver;
+mod stopping;
 mod verification;
 mod verify;
 
@@ -18,6 +19,7 @@ pub use hints::Hint;
 pub use options::Options;
 pub use solution::{Solution, TimeSplit};
 pub use solver::{Solver, solve, solve_observed};
+pub(crate) use stopping::Demands;
 pub use verification::{Answer, Measure, Verification};
 pub use verify::verify;
 

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use super::stopping::Stopping;
 use super::{Method, Solution, approximation};
 use crate::error::{Error, Result};
 use crate::linalg::Alarm;
 use crate::method::request::{Request, WarmStart};
-use crate::verdict::{Tolerances, USUAL_VIOLATION};
+use crate::verdict::USUAL_VIOLATION;
 
 /// What the caller chooses about a solve. Start from `Options::default()` and assign fields.
 #[derive(Clone, Debug)]
@@ -38,9 +39,9 @@ pub struct Options {
     /// Settings that count only if the method that is chosen has them.
     pub(crate) preferences: Vec<(String, String)>,
     pub(crate) warm_start: Option<WarmStart>,
-    /// Limits in the problem's own units, for `optimal` and for `acceptable`.
-    pub(crate) dual_residual_limits: [f64; 2],
-    pub(crate) complementarity_limits: [f64; 2],
+    pub(crate) stopping: Stopping,
+    /// Whether the problem's factors count even with the setting `scaling` off.
+    pub(crate) keeps_user_scaling: bool,
 }
 
 impl Default for Options {
@@ -57,8 +58,8 @@ impl Default for Options {
             settings: Vec::new(),
             preferences: Vec::new(),
             warm_start: None,
-            dual_residual_limits: [f64::INFINITY; 2],
-            complementarity_limits: [f64::INFINITY; 2],
+            stopping: Stopping::default(),
+            keeps_user_scaling: false,
         }
     }
 }
@@ -125,25 +126,10 @@ impl Options {
             tolerance: self.tolerance,
             threads: self.threads,
             user_scaling: self.user_scaling,
+            keeps_user_scaling: self.keeps_user_scaling,
             settings: &self.settings,
             warm_start: self.warm_start.as_ref(),
         }
-    }
-
-    pub(super) fn tolerances(&self) -> Tolerances {
-        let mut tolerances = Tolerances::new(
-            self.tolerance,
-            Tolerances::ACCEPTABLE,
-            self.constraint_tolerance,
-        );
-        for (level, limits) in [&mut tolerances.optimal, &mut tolerances.acceptable]
-            .into_iter()
-            .enumerate()
-        {
-            limits.dual_residual = self.dual_residual_limits[level];
-            limits.complementarity = self.complementarity_limits[level];
-        }
-        tolerances
     }
 
     /// Its time runs from now.

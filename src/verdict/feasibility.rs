@@ -23,13 +23,16 @@ const FLOOR_TOLERANCE: f64 = 1e-8;
 pub(crate) struct Violation {
     pub absolute: Worst,
     pub relative: Worst,
+    /// Of each row the lesser of the two, for a test that a small violation passes as it stands.
+    lesser: Worst,
 }
 
 impl Violation {
     pub fn criteria(&self, limits: &Limits) -> [Criterion; 2] {
+        let relative = limits.enough.map_or(self.relative, |_| self.lesser);
         [
             self.absolute.within("violation", limits.violation),
-            self.relative.within("relative violation", limits.tolerance),
+            relative.within("relative violation", limits.tolerance),
         ]
     }
 
@@ -56,10 +59,12 @@ impl Violation {
         }
         self.absolute.include(excess, place);
         // Noise excuses nothing in the user's units.
-        let excess = excess - noise;
+        let (mut relative, beyond_noise) = (Worst::default(), excess - noise);
         // Together: excess ≤ τ T + min(τ, 10⁻⁸) floor.
-        self.relative.include_ratio(excess, terms + floor, place);
-        (self.relative).include_ratio(excess - FLOOR_TOLERANCE * floor, terms, place);
+        relative.include_ratio(beyond_noise, terms + floor, place);
+        relative.include_ratio(beyond_noise - FLOOR_TOLERANCE * floor, terms, place);
+        self.relative.include(relative.value, place);
+        self.lesser.include(relative.value.min(excess), place);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::candidate::{Candidate, Entries, Evaluation};
 use super::feasibility::{Rows, Violation};
-use super::optimality::{Columns, Errors, add_complementarity};
+use super::optimality::{Columns, Errors, add_complementarity, add_easing};
 use super::tolerances::Tolerances;
 use crate::problem::Structure;
 
@@ -42,6 +42,14 @@ impl<'a> Judge<'a> {
         let (data, rho) = (self.data, self.tolerances.rounding);
         let mut errors = self.columns.measure(data, rho, point, jacobian, hessian);
         add_complementarity(data, rho, point, &self.rows, &mut errors);
+        let Tolerances {
+            optimal,
+            acceptable,
+            ..
+        } = &self.tolerances;
+        if optimal.enough.or(acceptable.enough).is_some() {
+            add_easing(data, point, &mut errors);
+        }
         errors.violation = self.violation;
         errors
     }

@@ -20,7 +20,7 @@ pub(crate) use judge::Judge;
 pub(crate) use measure::Criterion;
 pub(crate) use optimality::Errors;
 pub(crate) use ray::{INFINITE, check_ray};
-pub(crate) use tolerances::{Level, Limits, Tolerances, USUAL_VIOLATION};
+pub(crate) use tolerances::{Enough, Level, Limits, Tolerances, USUAL_VIOLATION};
 
 /// Why a certificate or a ray proves nothing.
 pub(crate) type Refusal = &'static str;

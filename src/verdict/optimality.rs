@@ -22,6 +22,8 @@ const CURVATURE_SHARE: f64 = 1e-4;
 const PINNED: f64 = 1e-12;
 /// A residual within the error of an approximate derivative counts as this share of that error.
 const ERROR_SHARE: f64 = 1e-3;
+/// Ipopt's `s_max`: multipliers that are larger than this on average ease its test in proportion.
+const USUAL_MULTIPLIER: f64 = 100.0;
 
 /// What makes up the size of the objective, with sᵢ = max(|xᵢ|, uᵢ).
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,6 +60,8 @@ pub(crate) struct Errors {
     pub is_stationary_to_rounding: bool,
     pub relative_dual: Worst,
     doubt: Worst,
+    /// max(1, the mean multiplier / 100), for all multipliers and for those of inequalities.
+    easing: [f64; 2],
     /// A method that has factors at hand may add what Newton's step says is left to do. It can only
     /// count against the point.
     pub newton_step: f64,
@@ -65,22 +69,49 @@ pub(crate) struct Errors {
 
 impl Errors {
     pub fn criteria(&self, limits: &Limits) -> [Criterion; 7] {
-        let ([absolute, relative], epsilon) =
-            (self.violation.criteria(limits), limits.dual_tolerance());
+        let [mut absolute, relative] = self.violation.criteria(limits);
+        absolute.limit = absolute.limit.min(limits.converged_violation);
+        let (epsilon, enough) = (limits.dual_tolerance(), self.enough(limits));
+        let [dual, gap] = enough.unwrap_or([
+            (self.relative_dual).within("relative dual residual", epsilon),
+            self.relative_gap().within("relative gap", epsilon),
+        ]);
+        let largest_doubt = enough.map_or(limits.largest_doubt(), |_| f64::INFINITY);
         [
             absolute,
             relative,
             (self.dual_residual).within("dual residual", limits.dual_residual),
-            (self.relative_dual).within("relative dual residual", epsilon),
+            dual,
             (self.complementarity).within("complementarity", limits.complementarity),
-            self.relative_gap().within("relative gap", epsilon),
-            self.doubt
-                .within("share lost in cancellation", limits.largest_doubt()),
+            gap,
+            (self.doubt).within("share lost in cancellation", largest_doubt),
         ]
     }
 
+    /// The dual half of Ipopt's test, if that is enough at this level and the point passes it.
+    fn enough(&self, limits: &Limits) -> Option<[Criterion; 2]> {
+        let (enough, [dual, products]) = (limits.enough?, self.easing);
+        let limit = |easing: f64, own: f64| (easing * limits.tolerance).min(own);
+        let criteria = [
+            (self.dual_residual).within("dual residual at tol", limit(dual, enough.dual_residual)),
+            (self.complementarity).within(
+                "complementarity at tol",
+                limit(products, enough.complementarity),
+            ),
+        ];
+        let is_met = criteria.iter().all(Criterion::is_met) && self.doubt.value.is_finite();
+        is_met.then_some(criteria)
+    }
+
+    /// Whether the user's loosened test stands in for the relative measures of the dual side.
+    pub fn is_enough(&self, limits: &Limits) -> bool {
+        self.enough(limits).is_some()
+    }
+
     pub fn newton_criterion(&self, limits: &Limits) -> Criterion {
-        Worst::of(self.newton_step).within("relative Newton step", limits.dual_tolerance())
+        let counts = !self.is_enough(limits);
+        Worst::of(if counts { self.newton_step } else { 0.0 })
+            .within("relative Newton step", limits.dual_tolerance())
     }
 
     /// The largest value beside its limit.
@@ -288,6 +319,32 @@ impl Columns {
             (errors.doubt).include_ratio(gain(hidden_slope), size, Place::Nowhere);
         }
     }
+}
+
+/// Ipopt's s_d and s_c, of which it divides the dual residual by the first and the complementarity by
+/// the second. An inequality counts as a row with a slack.
+pub(super) fn add_easing(data: &Structure, point: &Candidate, errors: &mut Errors) {
+    let (mut sums, mut counts) = ([0.0; 2], [0; 2]);
+    let mut add = |kind: usize, multiplier: f64, count: usize| {
+        sums[kind] += multiplier.abs();
+        counts[kind] += count;
+    };
+    let bounds =
+        |lower: f64, upper: f64| usize::from(lower.is_finite()) + usize::from(upper.is_finite());
+    for (j, &y) in point.y.iter().enumerate() {
+        add(0, y, 1);
+        if data.c_lower[j] < data.c_upper[j] {
+            add(1, y, bounds(data.c_lower[j], data.c_upper[j]));
+        }
+    }
+    for i in (0..data.n).filter(|&i| unit(data, i) > 0.0) {
+        add(1, point.z[i], bounds(data.x_lower[i], data.x_upper[i]));
+    }
+    let easing = |sum: f64, count: usize| (sum / count.max(1) as f64 / USUAL_MULTIPLIER).max(1.0);
+    errors.easing = [
+        easing(sums[0] + sums[1], counts[0] + counts[1]),
+        easing(sums[1], counts[1]),
+    ];
 }
 
 /// Adds to the gap each multiplier times the violation, or times the distance to the bound that its

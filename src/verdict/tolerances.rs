@@ -18,15 +18,26 @@ pub(crate) enum Level {
     Infeasible,
 }
 
+/// With a loosened tolerance τ, Ipopt's test is enough too: an error within τ as it stands, and within
+/// these limits in the user's units.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Enough {
+    pub dual_residual: f64,
+    pub complementarity: f64,
+}
+
 /// The limits of one level.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
     /// τ, for the violation beside its terms.
     pub tolerance: f64,
-    /// In the user's units. The last two are infinite unless the user asks for more.
+    /// In the user's units.
     pub violation: f64,
+    /// What a converged point must meet besides. These are infinite unless the user asks for more.
+    pub converged_violation: f64,
     pub dual_residual: f64,
     pub complementarity: f64,
+    pub enough: Option<Enough>,
 }
 
 impl Limits {
@@ -34,8 +45,10 @@ impl Limits {
         Self {
             tolerance,
             violation,
+            converged_violation: f64::INFINITY,
             dual_residual: f64::INFINITY,
             complementarity: f64::INFINITY,
+            enough: None,
         }
     }
 

@@ -25,6 +25,9 @@ struct Exports {
     int (*print)(char *, const char *, ...);
     void *before_memory[7];
     void *(*memory)(void *, size_t);
+    void *before_random[42];
+    void (*add_random)(const char *, Function *, Function *inverse, int type, int count, void *,
+                       Exports *);
 };
 
 /* cube_times(u, v, w) = u³ v + w². */
@@ -56,6 +59,7 @@ static double entropy(Arguments *list) {
 }
 
 void funcadd_ASL(Exports *exports) {
+    exports->add_random("dice", cube_times, cube_times, 0, 3, NULL, exports);
     exports->add("cube_times", cube_times, 0, 3, NULL, exports);
     exports->add("entropy", entropy, 1, -3, NULL, exports);
 }

@@ -91,6 +91,19 @@ fn a_function_that_fails_for_good_is_quoted() {
 }
 
 #[test]
+fn the_list_of_libraries_may_name_a_folder_and_ones_that_are_missing() {
+    let user = user();
+    std::fs::create_dir(user.path("folder")).unwrap();
+    std::fs::copy(user.path("functions.so"), user.path("folder/amplfunc.dll")).unwrap();
+    user.write("m.nl", model(&[], "f0~3 n1 n2 n3"));
+    let mut user = user;
+    for list in ["folder", "absent.so\nfunctions.so", ".\nm.nl\nfolder"] {
+        user = user.with("AMPLFUNC", list);
+        assert_eq!(user.json("eval m.nl")["objective"], 11.0);
+    }
+}
+
+#[test]
 fn what_is_missing_or_misused_is_named() {
     let user = user().with("AMPLFUNC", "").with("ampl_funclibs", "");
     let with_library = "m.nl -p functions=functions.so";
@@ -105,6 +118,8 @@ fn what_is_missing_or_misused_is_named() {
     );
     user.write("m.nl", model(&[], "v0").replace("entropy", "enthalpy"));
     user.is_refused(with_library, "\"enthalpy\" is not in functions.so");
+    user.write("m.nl", model(&[], "v0").replace("cube_times", "dice"));
+    user.is_refused(with_library, "\"dice\" is random");
     for (objective, expected) in [
         ("f0~2 v0 v1", "takes 3 arguments, not 2"),
         ("f1~1 v0", "takes at least 2 arguments"),

@@ -2,7 +2,7 @@
 
 use std::process::Output;
 
-use crate::file::HS71;
+use crate::file::{HS71, bounded};
 use crate::program::{User, errors};
 
 /// Minimise x with the bounds on the last line but two.
@@ -176,4 +176,92 @@ fn options_reach_the_derivatives() {
         log.contains("Hessian evaluations             = 0\n"),
         "{log}"
     );
+}
+
+#[test]
+fn one_argument_may_hold_a_name_with_its_value_or_several_options() {
+    let user = user();
+    for (arguments, log) in [
+        (&["max_iter 2", "output_file a.log"][..], "a.log"),
+        (&["max_iter=2 output_file=b.log"], "b.log"),
+        (&["output_file 'c d.log' maxit 2"], "c d.log"),
+        (&["output_file=e f g.log", "max_iter=2"], "e f g.log"),
+        (&["output_file", "h i.log", "max_iter", "2"], "h i.log"),
+    ] {
+        let mut command = user.program(user.path("ipopt"));
+        let output = command.arg("m").args(arguments).output().unwrap();
+        assert!(output.status.success(), "{}", errors(&output));
+        assert!(user.read(log).contains("Number of Iterations....: 2\n"));
+    }
+}
+
+#[test]
+fn each_limit_of_time_has_the_code_and_the_words_of_ipopt() {
+    let user = user();
+    for (option, words, code) in [("cpu", "CPU", 401), ("wall", "Wallclock", 402)] {
+        let log = ipopt(&user, &format!("m -AMPL max_{option}_time=1e-9"));
+        assert!(log.contains(&format!("EXIT: Maximum {words} Time Exceeded.")));
+        assert!(user.read("m.sol").contains(&format!("objno 0 {code}\n")));
+    }
+}
+
+#[test]
+fn a_model_that_presolve_settles_takes_one_iteration() {
+    let user = user();
+    user.write("m.nl", SLOPE.replace("BOUNDS", "2 3"));
+    let log = ipopt(&user, "m -AMPL");
+    assert!(log.contains("\n   1  3.0") && log.contains("Number of Iterations....: 1\n"));
+}
+
+#[test]
+fn halting_names_the_first_function_that_fails() {
+    let user = user();
+    // From 2, Newton's first step on 30 x − 3 log x goes to −36, and on log x = 0 from 9 to −10.8.
+    for (rows, objective, start, name) in [
+        (vec![], "o0 o2 n30 v0 o2 n-3 o43 v0", 2, "the objective"),
+        (vec![("o43 v0", "4 0")], "o77 o0 v0 n20", 9, "constraint"),
+    ] {
+        let model = bounded(&rows, &["3"], objective);
+        user.write("m.nl", format!("{model}x1\n0 {start}\n"));
+        ipopt(&user, "m -AMPL halt_on_ampl_error=yes");
+        let answer = user.read("m.sol");
+        assert!(
+            answer.contains(&format!("cannot evaluate {name}")),
+            "{answer}"
+        );
+        assert!(answer.contains("objno 0 550\n"));
+        ipopt(&user, "m -AMPL halt_on_ampl_error=no");
+        assert!(!user.read("m.sol").contains("cannot evaluate"));
+    }
+    assert!(ipopt(&user, "-=").contains("halt_on_ampl_error"));
+}
+
+#[test]
+fn an_option_that_may_change_the_answer_is_warned_about() {
+    let log = ipopt(&user(), "m s_max=1 start_with_resto=yes max_soc=0");
+    assert!(log.contains("warning: s_max=") && log.contains("warning: start_with_resto="));
+    assert!(!log.contains("max_soc"));
+}
+
+#[test]
+fn column_lengths_may_stand_in_place_of_their_sums() {
+    let user = user();
+    assert!(HS71.contains("\nk3\n2\n4\n6\n"));
+    user.write("m.nl", HS71.replace("\nk3\n2\n4\n6\n", "\nK3\n2\n2\n2\n"));
+    assert!(ipopt(&user, "m").contains("Optimal Solution Found"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_under_the_log_costs_a_warning_and_not_the_answer() {
+    let user = user();
+    assert!(ipopt(&user, "m output_file=/dev/full").contains("output_file is incomplete"));
+    for program in [user.path("ipopt"), env!("CARGO_BIN_EXE_arcnlp").into()] {
+        let full = std::fs::File::create("/dev/full").unwrap();
+        let mut command = user.program(program);
+        let output = command.args(["m", "-AMPL"]).stdout(full).output().unwrap();
+        assert!(output.status.success() && errors(&output).contains("the log is lost"));
+        assert!(user.read("m.sol").contains("objno 0 0\n"));
+        std::fs::remove_file(user.path("m.sol")).unwrap();
+    }
 }

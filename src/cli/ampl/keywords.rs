@@ -21,6 +21,9 @@ const COMMON: [&str; 8] = [
     "sb",
 ];
 
+/// The keywords that are neither Ipopt's options nor a method's settings.
+const PROTOCOL_KEYS: [&str; 6] = ["method", "maxit", "outlev", "threads", "objno", "wantsol"];
+
 pub(super) struct Keywords {
     pub loading: LoadOptions,
     pub ipopt: IpoptOptions,
@@ -41,7 +44,7 @@ impl Keywords {
         for text in environment {
             given.extend(pairs(words(text))?);
         }
-        given.extend(pairs(arguments.into_iter())?);
+        given.extend(pairs(split_lists(arguments).into_iter())?);
         let mut keywords = Self {
             loading: LoadOptions::default(),
             ipopt: match name {
@@ -81,8 +84,8 @@ impl Keywords {
             })
         };
         match key {
-            // An evaluation that fails is reported in any case.
-            "method" | "halt_on_ampl_error" => {}
+            "method" => {}
+            "halt_on_ampl_error" => self.hand_over(key, value)?,
             "maxit" => self.assign("max_iter", value)?,
             "outlev" => self.assign("print_level", value)?,
             "threads" => self.common.threads = whole()?,
@@ -135,6 +138,31 @@ impl Keywords {
         }
         Ok((options, std::mem::take(&mut self.warnings)))
     }
+}
+
+/// One argument may hold `key value`, or several options. A value with blanks stays whole.
+fn split_lists(arguments: Vec<String>) -> Vec<String> {
+    let is_key = |key: &str| {
+        let is_setting = |method: &Method| method.settings().iter().any(|it| it.key == key);
+        IpoptOptions::type_of(key).is_some()
+            || PROTOCOL_KEYS.contains(&key)
+            || key.starts_with("arcnlp.")
+            || Method::ALL.iter().any(is_setting)
+    };
+    let mut split: Vec<String> = Vec::new();
+    for argument in arguments {
+        let is_value = (split.last()).is_some_and(|last| is_key(last.trim_end_matches('=')));
+        let is_list = argument.contains(char::is_whitespace)
+            && !is_value
+            && pairs(words(&argument))
+                .is_ok_and(|pairs| pairs.iter().skip(1).all(|(key, _)| is_key(key)));
+        if is_list {
+            split.extend(words(&argument));
+        } else {
+            split.push(argument);
+        }
+    }
+    split
 }
 
 /// Splits at blanks outside quotes.

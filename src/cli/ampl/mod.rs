@@ -17,7 +17,7 @@ use sol::SolFile;
 use super::log::{self, Log};
 use super::output::{Output, remark};
 use super::{Exit, solve};
-use crate::ipopt_options;
+use crate::ipopt_options::{self, Codes};
 use crate::solve::{Hint, Solution, Solver};
 use crate::source::{self, lookup};
 use crate::study::files;
@@ -103,6 +103,7 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     let writes_solution = call.writes_solution || keywords.wanted & WANTS_FILE != 0;
     if writes_solution {
         files::check_destination(&call.solution_file)?;
+        output.make_dispensable();
     }
     keywords.loading.relaxes_integers = name == Name::Ipopt;
     if let Some(functions) = &call.functions {
@@ -155,6 +156,10 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
         name,
         model: &model,
         solution: &solution,
+        codes: match name {
+            Name::Own => Codes::of(solution.status),
+            Name::Ipopt => ipopt.codes(solution.status),
+        },
         product_multipliers: &product_multipliers,
         is_maximization: ipopt.maximizes(&model),
         has_suffixes: model.handover().wants_suffixes

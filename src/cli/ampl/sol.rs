@@ -14,6 +14,7 @@ pub(super) struct SolFile<'a> {
     pub name: Name,
     pub model: &'a Model,
     pub solution: &'a Solution,
+    pub codes: Codes,
     /// Of the rows that stand for complementarity constraints, which `solution.y` has lost.
     pub product_multipliers: &'a [f64],
     /// The sense in which the problem was solved, which an option may reverse.
@@ -44,7 +45,7 @@ impl SolFile<'_> {
         match self.name {
             Name::Own => lines.join("\n"),
             Name::Ipopt => {
-                let (version, ending) = (self.name.version(), Codes::of(solution.status).wording);
+                let (version, ending) = (self.name.version(), self.codes.wording);
                 format!(" \n{version}: {ending} {}", lines.join("; "))
             }
         }
@@ -76,7 +77,7 @@ impl fmt::Display for SolFile<'_> {
             return Ok(());
         }
         let objective = handover.objective.unwrap_or(0);
-        let code = Codes::of(solution.status).result_code;
+        let code = self.codes.result_code;
         writeln!(out, "objno {objective} {code}")?;
 
         let sign = if self.is_maximization { -1.0 } else { 1.0 };

@@ -142,7 +142,8 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
             push: warm.map_or(settings.bound_push, |_| {
                 settings.warm_bound_push.min(settings.bound_push)
             }),
-            uses_given_scaling: self.request.user_scaling,
+            uses_given_scaling: self.request.user_scaling
+                && (settings.scaling || self.request.keeps_user_scaling),
             must_move,
             keeps_systems: self.is_solving_system,
         };

@@ -53,11 +53,11 @@ pub(super) fn place(
         }
         fault = Some(cause);
     }
+    let uses_given = placement.uses_given_scaling;
+    if uses_given && take_given_factors(form, &mut scaling.factors) {
+        iterate.rescale(form, &scaling.factors);
+    }
     if scaling.is_on {
-        let uses_given = placement.uses_given_scaling;
-        if uses_given && take_given_factors(form, &mut scaling.factors) {
-            iterate.rescale(form, &scaling.factors);
-        }
         if fault.is_none() {
             scale_variables(form, iterate, sizes, scaling, placement);
         }

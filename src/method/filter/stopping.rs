@@ -43,12 +43,14 @@ impl Attempt<'_, '_, '_, '_> {
             return Some(Stop::Done);
         }
         let (error, tolerance) = (self.iterate.error(0.0), self.request.tolerance);
-        let standing = self.propose(error <= WORTH_JUDGING.max(tolerance));
+        let acceptable = self.record.tolerances().acceptable.tolerance;
+        let standing = self.propose(error <= WORTH_JUDGING.max(acceptable));
         self.retract_if_undercut(&standing);
         let has_optimum = self.record.has_optimum();
         if self
             .progress
             .has_come_to_rest(self.iterate, error, standing.level, has_optimum)
+            && (has_optimum || !self.record.acceptable_run.is_prescribed())
         {
             return Some(Stop::Done);
         }
@@ -60,6 +62,11 @@ impl Attempt<'_, '_, '_, '_> {
                 .errors
                 .is_some_and(|errors| is_polished(&errors, tolerance));
             return (self.noise.is_known || is_polished).then_some(Stop::Done);
+        }
+        if self.record.acceptable_run.is_completed_by(&standing) {
+            // The user wants no more steps, and so none along negative curvature.
+            self.progress.leave_point();
+            return Some(Stop::Done);
         }
         if self.iterate.last.taken.kind == StepKind::Watchdog {
             return None;
@@ -166,7 +173,8 @@ impl Attempt<'_, '_, '_, '_> {
         error <= limits.tolerance
             && point.complementarity(0.0) <= limits.tolerance.min(largest)
             && point.user_violation(self.form) <= limits.violation
-            && errors.dual_residual.value <= USUAL_DUAL_RESIDUAL
+            && (errors.dual_residual.value <= USUAL_DUAL_RESIDUAL
+                || limits.dual_residual.is_finite())
             && proposal::has_closed_gap(errors, limits)
     }
 

@@ -30,8 +30,6 @@ pub(crate) fn solve(
     record: &mut Record<'_>,
 ) -> Result<Ending> {
     let (data, settings) = (record.data(), Settings::from_pairs(request.settings)?);
-    record.judge.tolerances.acceptable.tolerance =
-        settings.acceptable_tolerance.max(request.tolerance);
     let (mut layout, parts) = match memory.take::<Workspace>() {
         Some(Workspace { layout, parts }) => (layout, Some(parts)),
         None => (Layout::default(), None),

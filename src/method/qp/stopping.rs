@@ -101,7 +101,7 @@ pub(super) fn propose(at: Iterate<'_>, newton: &mut Newton<'_>, record: &mut Rec
     } else {
         standing
     });
-    may_stop
+    may_stop || record.acceptable_run.is_completed_by(&standing)
 }
 
 /// From the factors of the last iterate, if there was one.

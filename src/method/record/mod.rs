@@ -1,10 +1,12 @@
 //! Methods propose, and the judge decides. The record keeps the best that any attempt of any method
 //! has shown in one solve, and [`Record::conclude`] alone turns that into a status.
 
+mod acceptable_run;
 mod conclusion;
 mod evidence;
 mod standing;
 
+pub(crate) use acceptable_run::AcceptableRun;
 pub(crate) use evidence::sparsified;
 pub(crate) use standing::Standing;
 
@@ -29,6 +31,7 @@ pub(crate) struct Record<'a> {
     pub judge: Judge<'a>,
     /// Where a method writes the point that it shows, in the user's units.
     pub candidate: Candidate,
+    pub acceptable_run: AcceptableRun,
     /// x, y and z of the best point, once there is one.
     best: [Vec<f64>; 3],
     standing: Standing,
@@ -46,6 +49,7 @@ impl<'a> Record<'a> {
         Self {
             judge: Judge::new(data, tolerances.for_carried_values()),
             candidate: Candidate::zeros(data),
+            acceptable_run: AcceptableRun::default(),
             best: [data.n, data.m, data.n].map(Vec::with_capacity),
             standing: Standing::NONE,
             is_saddle: false,

@@ -36,9 +36,11 @@ pub(in crate::solve) fn value(pairs: &[(String, String)]) -> Result<Option<bool>
 
 /// Whether to reformulate, and the options without this setting.
 pub(super) fn take(options: &Options) -> Result<(bool, Cow<'_, Options>)> {
-    let (given, mut rest) = (value(&options.settings)?, Cow::Borrowed(options));
+    let given = value(&options.settings)?.or(value(&options.preferences)?);
+    let mut rest = Cow::Borrowed(options);
     if given.is_some() {
         rest.to_mut().settings.retain(|(key, _)| key != KEY);
+        rest.to_mut().preferences.retain(|(key, _)| key != KEY);
     }
     Ok((is_setting_of(options.method) && given != Some(false), rest))
 }

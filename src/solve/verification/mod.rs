@@ -84,7 +84,7 @@ pub(super) fn judge(
     let (mut problem, _) = Completed::new(&mut metered, &mut data, demand)?;
     answer.check(&data)?;
     let options = approximation::allow_for_noise(std::borrow::Cow::Borrowed(options), &problem);
-    let (problem, tolerances) = (&mut problem as &mut dyn Problem, tolerances(&options));
+    let (problem, tolerances) = (&mut problem as &mut dyn Problem, options.tolerances());
     let (no_y, no_z) = (vec![0.0; data.m], vec![0.0; data.n]);
     let residuals = Residuals::at(problem, &data, &answer.x, &no_y, &no_z);
     let mut at = Evaluation::at(problem, &data, &answer.x);
@@ -131,16 +131,6 @@ pub(super) fn judge(
         has_estimates,
         measures: finding.criteria.iter().map(measure).collect(),
     })
-}
-
-fn tolerances(options: &Options) -> Tolerances {
-    let mut tolerances = options.tolerances();
-    let mut pairs = options.settings.iter().chain(&options.preferences);
-    let given = pairs.find(|pair| pair.0 == "acceptable_tolerance");
-    if let Some(acceptable) = given.and_then(|pair| pair.1.parse::<f64>().ok()) {
-        tolerances.acceptable.tolerance = acceptable.max(options.tolerance);
-    }
-    tolerances
 }
 
 fn optimality(

@@ -105,7 +105,7 @@ pub(super) fn read(
 impl Reader<'_, '_> {
     fn segment(&mut self) -> Result<(), String> {
         let letter = self.scanner.letter()?;
-        if b"rbk".contains(&letter) && !self.single_segments.insert(letter) {
+        if b"rbkK".contains(&letter) && !self.single_segments.insert(letter) {
             return Err(format!("a second {} segment", char::from(letter)));
         }
         match letter {
@@ -118,8 +118,8 @@ impl Reader<'_, '_> {
             b'x' => start_values(self.scanner, &mut self.data.start, "variable", 1.0)?,
             // A dual is the objective's rate of change with the bound, which is −y.
             b'd' => start_values(self.scanner, &mut self.y, "constraint", -1.0)?,
-            // The Jacobian's column counts follow from its rows.
-            b'k' => {
+            // The Jacobian's column counts, summed up or not, follow from its rows.
+            b'k' | b'K' => {
                 for _ in 0..self.scanner.count()? {
                     self.scanner.end_line()?;
                     self.scanner.integer()?;

@@ -140,12 +140,13 @@ unsafe extern "C" fn add_function(
 unsafe extern "C" fn add_random_function(
     name: *const c_char,
     body: Option<Body>,
+    _inverse_distribution: Option<Body>,
     kind: c_int,
     arity: c_int,
     data: Address,
     exports: *mut Exports,
 ) {
-    // SAFETY: the two services take the same arguments.
+    // SAFETY: but for the inverse distribution, the two services take the same arguments.
     unsafe { add_function(name, body, kind | IS_RANDOM, arity, data, exports) }
 }
 

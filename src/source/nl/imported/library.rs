@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use super::exports::{self, Function, IS_RANDOM, RETURNS_STRING};
 use crate::source::nl::scanner::quoted;
 
-/// AMPL's name on every system, for a library in the working directory.
+/// AMPL's name on every system, for a library in the working directory or in a folder that is named.
 const DEFAULT_LIBRARY: &str = "amplfunc.dll";
 
 /// Each library is loaded once and stays, since the models of a process share its state.
@@ -31,9 +31,18 @@ pub(in crate::source::nl) fn find(
         })
         .unwrap_or_default();
     let (paths, subject) = (paths(&list), format!("imported function {}", quoted(name)));
+    // A library that cannot be loaded matters only if no other has the function.
+    let mut failure = None;
     for path in &paths {
-        let functions = functions_of(Path::new(path))
-            .map_err(|cause| format!("{subject}: the library {path} cannot be loaded: {cause}"))?;
+        let functions = match functions_of(Path::new(path)) {
+            Ok(functions) => functions,
+            Err(cause) => {
+                failure.get_or_insert(format!(
+                    "{subject}: the library {path} cannot be loaded: {cause}"
+                ));
+                continue;
+            }
+        };
         match functions.iter().find(|function| function.name == name) {
             Some(function) if function.kind & (IS_RANDOM | RETURNS_STRING) != 0 => {
                 return Err(format!(
@@ -43,6 +52,9 @@ pub(in crate::source::nl) fn find(
             Some(function) => return Ok(function),
             None => {}
         }
+    }
+    if let Some(failure) = failure {
+        return Err(failure);
     }
     Err(match paths.join(", ").as_str() {
         "" => {
@@ -69,6 +81,11 @@ fn paths(list: &str) -> Vec<&str> {
 }
 
 fn functions_of(path: &Path) -> Result<&'static [Function], String> {
+    let path = if path.is_dir() {
+        &path.join(DEFAULT_LIBRARY)
+    } else {
+        path
+    };
     let path = path.canonicalize().map_err(|cause| cause.to_string())?;
     let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(&(_, functions)) = loaded.iter().find(|known| known.0 == path) {
