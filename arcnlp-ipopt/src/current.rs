@@ -29,7 +29,8 @@ pub(crate) fn violations(handle: &Handle, current: &Current) -> Option<[Vec<f64>
     for (&(j, i), value) in caller.jacobian_pattern.iter().zip(jacobian) {
         residual[i] += y[j] * value;
     }
-    let [lower, upper] = &handle.description.x_bounds;
+    let bounds = handle.bounds.borrow();
+    let [lower, upper] = &bounds.x;
     // The multiplier of a fixed variable is whatever cancels its entry.
     let residual = (0..x.len()).map(|i| {
         if lower[i] == upper[i] {
@@ -48,7 +49,7 @@ pub(crate) fn violations(handle: &Handle, current: &Current) -> Option<[Vec<f64>
     };
     let [z_lower, z_upper] = split(z, current.is_maximization);
     let [y_upper, y_lower] = split(y, current.is_maximization);
-    let [g_lower, g_upper] = &handle.description.g_bounds;
+    let [g_lower, g_upper] = &bounds.g;
     let row_products = y_lower
         .zip(y_upper)
         .enumerate()

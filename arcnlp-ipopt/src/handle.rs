@@ -4,15 +4,18 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use arcnlp::{IpoptOptions, IpoptType, Solver};
 
 use crate::caller::{Caller, Functions};
-use crate::types::IntermediateCallback;
+use crate::types::{IntermediateCallback, LogCallback, Statistics, UserData};
 
 /// A problem with its options, and the solver that is kept from one solve to the next.
 pub struct Handle {
-    pub(crate) description: Description,
+    pub(crate) functions: Functions,
+    pub(crate) bounds: RefCell<Bounds>,
     pub(crate) options: RefCell<IpoptOptions>,
     pub(crate) scaling: RefCell<Scaling>,
     pub(crate) intermediate: Cell<Option<IntermediateCallback>>,
@@ -21,13 +24,15 @@ pub struct Handle {
     /// Borrowed while one of the problem's functions runs.
     pub(crate) caller: RefCell<Caller>,
     pub(crate) current: RefCell<Current>,
+    pub(crate) journal: Cell<Journal>,
+    pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) statistics: Cell<Option<Statistics>>,
 }
 
-/// All that is fixed when a problem is created.
-pub(crate) struct Description {
-    pub x_bounds: [Vec<f64>; 2],
-    pub g_bounds: [Vec<f64>; 2],
-    pub functions: Functions,
+/// The lower and the upper ones.
+pub(crate) struct Bounds {
+    pub x: [Vec<f64>; 2],
+    pub g: [Vec<f64>; 2],
 }
 
 /// The iterate that the intermediate callback may ask about.
@@ -50,53 +55,75 @@ pub(crate) struct Scaling {
 }
 
 impl Handle {
-    pub(crate) fn new(description: Description) -> Self {
+    pub(crate) fn new(functions: Functions, bounds: Bounds) -> Self {
         Self {
-            caller: RefCell::new(Caller::new(description.functions)),
-            description,
+            caller: RefCell::new(Caller::new(functions)),
+            functions,
+            bounds: RefCell::new(bounds),
             options: RefCell::new(IpoptOptions::standing_in()),
             scaling: RefCell::default(),
             intermediate: Cell::new(None),
             solver: RefCell::default(),
             current: RefCell::default(),
+            journal: Cell::default(),
+            stop: Arc::default(),
+            statistics: Cell::new(None),
         }
     }
 
-    /// False, with the reason on the console, for a wrong name, type or value.
-    pub(crate) fn set_option(&self, name: &str, kind: IpoptType, value: &str) -> bool {
-        let mut options = self.options.borrow_mut();
-        let fault = match IpoptOptions::type_of(name).filter(|&wanted| wanted != kind) {
-            Some(wanted) => Some(format!("{name} has the type {wanted:?}, not {kind:?}")),
-            None => options
-                .set(name, value)
-                .err()
-                .map(|cause| cause.to_string()),
+    /// False, with the reason in the log, for a wrong name or value, or a type other than `kind`.
+    pub(crate) fn set_option(&self, name: &str, kind: Option<IpoptType>, value: &str) -> bool {
+        let fault = match (IpoptOptions::type_of(name), kind) {
+            (Some(wanted), Some(kind)) if wanted != kind => {
+                Some(format!("{name} has the type {wanted:?}, not {kind:?}"))
+            }
+            _ => (self.options.borrow_mut().set(name, value).err()).map(|cause| cause.to_string()),
         };
-        fault.inspect(|fault| complain(&options, fault)).is_none()
+        let complain = |fault: &String| {
+            let options = self.options.borrow().clone();
+            self.complain(&options, fault);
+        };
+        fault.inspect(complain).is_none()
+    }
+
+    pub(crate) fn complain(&self, options: &IpoptOptions, fault: &str) {
+        if options.get("print_level") != Some("0") {
+            (self.journal.get()).print(ERRORS, &format!("arcnlp: {fault}\n"));
+        }
     }
 }
 
-pub(crate) fn complain(options: &IpoptOptions, fault: &str) {
-    if options.get("print_level") != Some("0") {
-        // If the console is closed, the return value still tells.
-        let _ = Console.write_all(format!("arcnlp: {fault}\n").as_bytes());
-    }
+/// The print level from which Ipopt shows them.
+const ERRORS: usize = 1;
+
+/// Where the log goes: to a callback, or else to standard output.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Journal {
+    pub callback: Option<LogCallback>,
+    pub user_data: UserData,
 }
 
-/// C's own `stdout` has a buffer that Rust's does not see, and it is emptied first.
-pub(crate) struct Console;
-
-impl Write for Console {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+impl Journal {
+    pub fn print(self, level: usize, text: &str) {
         unsafe extern "C" {
             fn fflush(stream: *mut std::ffi::c_void) -> c_int;
         }
+        if let Some(callback) = self.callback {
+            // SAFETY: the text outlives the call, and whoever set the callback vouches for it.
+            return unsafe {
+                callback(
+                    level as c_int,
+                    text.as_ptr().cast(),
+                    text.len(),
+                    self.user_data,
+                )
+            };
+        }
+        // C's own `stdout` has a buffer that Rust's does not see, and it is emptied first.
         // SAFETY: a null stream stands for all of them.
         unsafe { fflush(std::ptr::null_mut()) };
-        io::stdout().write_all(bytes).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        io::stdout().flush()
+        let mut console = io::stdout();
+        // If the console is closed, the return value still tells.
+        let _ = (console.write_all(text.as_bytes())).and_then(|()| console.flush());
     }
 }

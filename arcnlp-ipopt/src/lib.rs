@@ -9,6 +9,8 @@
 
 mod caller;
 mod current;
+mod extensions;
+mod fortran;
 mod handle;
 mod problem;
 mod solve;
@@ -20,12 +22,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arcnlp::{IpoptOptions, IpoptType};
 use caller::Functions;
+pub use extensions::{
+    ArcnlpClearOptions, ArcnlpGetStatistics, ArcnlpInterrupt, ArcnlpListOptions, ArcnlpSetBounds,
+    ArcnlpSetLog, ArcnlpSetOption, IpoptGetAvailableLinearSolvers,
+};
 pub use handle::Handle;
-use handle::{Current, Description, Scaling};
+use handle::{Bounds, Current, Scaling};
 use solve::Start;
 pub use types::{
     Answer, ConstraintCallback, HessianCallback, IntermediateCallback, JacobianCallback,
-    ObjectiveCallback, Truth, UserData,
+    LogCallback, ObjectiveCallback, OptionCallback, Statistics, Truth, UserData,
 };
 use types::{Code, array, fill};
 
@@ -74,22 +80,23 @@ pub unsafe extern "C" fn CreateIpoptProblem(
         // SAFETY: see the crate's conditions.
         let copy =
             |values, count: c_int| unsafe { array(values, count as usize) }.map(<[f64]>::to_vec);
-        Some(Box::new(Handle::new(Description {
-            x_bounds: [copy(x_lower, n)?, copy(x_upper, n)?],
-            g_bounds: [copy(g_lower, m)?, copy(g_upper, m)?],
-            functions: Functions {
-                n,
-                m,
-                jacobian_entries,
-                hessian_entries,
-                first_index,
-                objective: objective?,
-                gradient: gradient?,
-                constraints: constraints.filter(|_| has_rows),
-                jacobian: jacobian.filter(|_| has_rows),
-                hessian,
-            },
-        })))
+        let bounds = Bounds {
+            x: [copy(x_lower, n)?, copy(x_upper, n)?],
+            g: [copy(g_lower, m)?, copy(g_upper, m)?],
+        };
+        let functions = Functions {
+            n,
+            m,
+            jacobian_entries,
+            hessian_entries,
+            first_index,
+            objective: objective?,
+            gradient: gradient?,
+            constraints: constraints.filter(|_| has_rows),
+            jacobian: jacobian.filter(|_| has_rows),
+            hessian,
+        };
+        Some(Box::new(Handle::new(functions, bounds)))
     })
 }
 
@@ -107,7 +114,7 @@ unsafe fn set(
     // SAFETY: see the crate's conditions.
     attempt(handle, |handle| {
         handle
-            .set_option(unsafe { text(name) }?, kind, value?)
+            .set_option(unsafe { text(name) }?, Some(kind), value?)
             .then_some(())
     })
 }
@@ -172,7 +179,7 @@ pub unsafe extern "C" fn SetIpoptProblemScaling(
     constraints: *const f64,
 ) -> Truth {
     attempt(handle, |handle| {
-        let Functions { n, m, .. } = handle.description.functions;
+        let Functions { n, m, .. } = handle.functions;
         // SAFETY: see the crate's conditions.
         let copy = |values, count: c_int| {
             unsafe { array(values, count as usize) }
@@ -213,7 +220,7 @@ pub unsafe extern "C" fn IpoptSolve(
     let Some(handle) = handle else {
         return Code::InvalidProblem as c_int;
     };
-    let Functions { n, m, .. } = handle.description.functions;
+    let Functions { n, m, .. } = handle.functions;
     let code = guarded(|| {
         // SAFETY: see the crate's conditions.
         let copy = |values: *mut f64, count: c_int| {
@@ -254,7 +261,7 @@ fn query(
     body: impl FnOnce(&Handle, &Current) -> Option<()>,
 ) -> Truth {
     attempt(handle, |handle| {
-        let (current, sizes) = (handle.current.borrow(), handle.description.functions);
+        let (current, sizes) = (handle.current.borrow(), handle.functions);
         let is_unused = |arrays: &[*mut f64]| arrays.iter().all(|array| array.is_null());
         let fits =
             (n == sizes.n || is_unused(by_variable)) && (m == sizes.m || is_unused(by_constraint));

@@ -19,17 +19,17 @@ impl Problem for Client<'_> {
     }
 
     fn constraint_count(&self) -> usize {
-        self.handle.description.g_bounds[0].len()
+        self.handle.bounds.borrow().g[0].len()
     }
 
     fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        lower.copy_from_slice(&self.handle.description.x_bounds[0]);
-        upper.copy_from_slice(&self.handle.description.x_bounds[1]);
+        lower.copy_from_slice(&self.handle.bounds.borrow().x[0]);
+        upper.copy_from_slice(&self.handle.bounds.borrow().x[1]);
     }
 
     fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
-        lower.copy_from_slice(&self.handle.description.g_bounds[0]);
-        upper.copy_from_slice(&self.handle.description.g_bounds[1]);
+        lower.copy_from_slice(&self.handle.bounds.borrow().g[0]);
+        upper.copy_from_slice(&self.handle.bounds.borrow().g[1]);
     }
 
     fn start(&self, x: &mut [f64]) {

@@ -1,13 +1,14 @@
 //! One solve, with Ipopt's return codes.
 
 use std::ffi::c_int;
+use std::sync::atomic::Ordering;
 
 use arcnlp::{Error, IpoptOptions, Method, Options, Solution, Status};
 
 use crate::current::Watcher;
-use crate::handle::{Console, Handle, complain};
+use crate::handle::Handle;
 use crate::problem::Client;
-use crate::types::{Code, UserData};
+use crate::types::{Code, Statistics, UserData};
 
 /// What the caller's arrays hold on entry. A null one is `None`.
 pub(crate) struct Start<'a> {
@@ -35,7 +36,7 @@ pub(crate) fn solve(
     let ending = (options.read_option_file().map_err(refusal))
         .and_then(|()| run(handle, &options, start, user_data));
     ending.map_err(|(code, fault)| {
-        complain(&options, &fault);
+        handle.complain(&options, &fault);
         code
     })
 }
@@ -49,9 +50,11 @@ fn run(
     let refuse = |code: Code, fault: &str| (code, fault.to_owned());
     let mut solver = (handle.solver.try_borrow_mut())
         .map_err(|_| refuse(Code::Unrecoverable, "this problem is being solved already"))?;
+    handle.statistics.set(None);
     let x = (start.x.as_ref())
         .ok_or_else(|| refuse(Code::InvalidProblem, "there is no starting point"))?;
-    for [lower, upper] in [&handle.description.x_bounds, &handle.description.g_bounds] {
+    let bounds = handle.bounds.borrow();
+    for [lower, upper] in [&bounds.x, &bounds.g] {
         if let Some((lower, upper)) = lower.iter().zip(upper).find(|(lower, upper)| lower > upper) {
             return Err((
                 Code::InvalidProblem,
@@ -59,18 +62,20 @@ fn run(
             ));
         }
     }
-    let options = own_options(ipopt, start).ok_or_else(|| {
+    let mut options = own_options(ipopt, start).ok_or_else(|| {
         refuse(
             Code::Unrecoverable,
             "a warm start needs all three arrays of multipliers",
         )
     })?;
+    handle.stop.store(false, Ordering::Relaxed);
+    options.stop = Some(handle.stop.clone());
 
     let mut caller = handle.caller.borrow_mut();
     caller.begin(user_data);
     caller.jacobian_pattern = (caller.ask_jacobian_pattern())
         .ok_or_else(|| refuse(Code::Unrecoverable, "eval_jac_g gives no pattern"))?;
-    let has_hessian = handle.description.functions.hessian.is_some()
+    let has_hessian = handle.functions.hessian.is_some()
         && ipopt.get("hessian_approximation") != Some("limited-memory");
     let no_pattern = "eval_h gives no pattern: set hessian_approximation to limited-memory";
     let hessian_pattern = has_hessian
@@ -88,8 +93,9 @@ fn run(
     };
     let is_maximization = ipopt.maximizes(&client);
     handle.current.borrow_mut().is_maximization = is_maximization;
-    let (console, watcher) = (&mut Console, &mut Watcher(handle));
-    let mut solution = (ipopt.solve(
+    let console = &mut |level, text: &str| handle.journal.get().print(level, text);
+    let watcher = &mut Watcher(handle);
+    let mut solution = (ipopt.solve_with_journal(
         &mut solver,
         &mut client,
         options,
@@ -97,11 +103,12 @@ fn run(
         Some(watcher),
     ))
     .map_err(refusal)?;
+    handle.statistics.set(Some(statistics(&solution)));
 
     let mut caller = handle.caller.borrow_mut();
     let mut code = ipopt.return_code(solution.status);
     if let Some(name) = caller.failure.take() {
-        complain(ipopt, &format!("the run has ended because {name} failed"));
+        handle.complain(ipopt, &format!("the run has ended because {name} failed"));
         code = ipopt.return_code(Status::EvaluationError);
         solution.objective = caller.objective(&solution.x);
     }
@@ -111,6 +118,18 @@ fn run(
         solution,
         is_maximization,
     })
+}
+
+fn statistics(solution: &Solution) -> Statistics {
+    Statistics {
+        iterations: solution.iterations as c_int,
+        factorizations: solution.factorizations as c_int,
+        constraint_violation: solution.constraint_violation,
+        dual_infeasibility: solution.dual_infeasibility,
+        complementarity: solution.complementarity,
+        seconds: solution.seconds,
+        analysis_seconds: solution.split.analysis,
+    }
 }
 
 /// `None` if a warm start lacks an array.

@@ -1,6 +1,6 @@
 //! The types of the interface.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 
 /// A truth value that we hand out. It was an `int` up to Ipopt 3.13, and some callers still read one.
 pub type Truth = c_int;
@@ -59,6 +59,25 @@ pub type IntermediateCallback = unsafe extern "C" fn(
     c_int,
     UserData,
 ) -> Answer;
+
+/// A text of the log: its print level, its bytes and their number.
+pub type LogCallback = unsafe extern "C" fn(c_int, *const c_char, usize, UserData);
+/// An option: its name, type, default and allowed values.
+pub type OptionCallback =
+    unsafe extern "C" fn(*const c_char, c_int, *const c_char, *const c_char, UserData);
+
+/// `ArcnlpStatistics`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Statistics {
+    pub iterations: c_int,
+    pub factorizations: c_int,
+    pub constraint_violation: f64,
+    pub dual_infeasibility: f64,
+    pub complementarity: f64,
+    pub seconds: f64,
+    pub analysis_seconds: f64,
+}
 
 /// Ipopt's return codes for a solve that could not run.
 #[derive(Clone, Copy)]
