@@ -4,6 +4,7 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux") {
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libarcnlp_ipopt.so");
+        // An argument for shared libraries alone would reach those that depend on this one, too.
+        println!("cargo::rustc-link-arg=-Wl,-soname,libarcnlp_ipopt.so");
     }
 }

@@ -1,4 +1,4 @@
-/* The release of Ipopt whose C interface arcnlp follows. */
+/* The release of Ipopt whose interfaces arcnlp follows. */
 #ifndef ARCNLP_IPOPT_CONFIG_H
 #define ARCNLP_IPOPT_CONFIG_H
 
