@@ -6,8 +6,11 @@ There are four ways in:
 - `curve_fit` and `least_squares` fit a model to data as SciPy's do, and take constraints too.
 - `Problem` takes one as cyipopt does.
 - `load` reads a SIF, MPS or .nl file, `solve` solves it, and `verify` judges anyone's answer.
+
+After `arcnlp.casadi.enable()`, CasADi's "ipopt" is arcnlp too.
 """
 
+from . import casadi as casadi
 from ._core import VERSION, EvaluationError
 from ._curve_fit import curve_fit
 from ._cyipopt import INF, CyIpoptEvaluationError, Problem

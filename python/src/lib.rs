@@ -11,6 +11,8 @@ mod solver;
 mod verify;
 mod watch;
 
+// The module exports the C library's functions too, on which `arcnlp.casadi` builds.
+use arcnlp_ipopt as _;
 use pyo3::prelude::*;
 
 /// The colour of each column, or −1 for an empty one.
