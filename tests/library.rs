@@ -103,3 +103,15 @@ fn no_method_panics_on_a_problem_without_freedom() {
         }
     }
 }
+
+#[test]
+fn an_arc_without_gradients_reaches_the_same_optimum_with_fewer() {
+    for name in ["HS71", "HS100"] {
+        let mut model = arcnlp::load(name, &arcnlp::LoadOptions::default()).unwrap();
+        let [with, without] = [true, false].map(|follows| {
+            arcnlp::solve(&mut model, Options::default().set("arc_gradients", follows)).unwrap()
+        });
+        assert!(without.is_solved() && (with.objective - without.objective).abs() < 1e-6);
+        assert!(without.gradient_evaluations < with.gradient_evaluations);
+    }
+}

@@ -200,6 +200,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
                 self.kkt.hessian.begin(settings);
                 self.search
                     .begin(violation, self.strategy.follows_arcs, settings.corrections);
+                self.search.follow_gradients(settings.arc_gradients);
                 self.safeguards.begin();
                 self.divergence.begin(self.form.data);
             }

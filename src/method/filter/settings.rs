@@ -10,6 +10,8 @@ settings! {
         initial_barrier: f64 = 0.1 => 1e-20..=1e20,
         /// The most corrections of one arc. With auto, a count of work decides.
         corrections: Option<usize> = None,
+        /// Let the arc follow the gradient too, which takes one at each trial point.
+        arc_gradients: bool = true,
         /// Scale the variables, the rows and the objective, and let the scales follow the point.
         scaling: bool = true,
         /// How far inside its bounds the start is moved, relative to their size.

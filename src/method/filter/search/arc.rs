@@ -59,6 +59,7 @@ pub(super) struct Arc {
     candidate: Point,
     /// The most corrections of one step. With none, a count of work decides.
     pub corrections: Option<usize>,
+    pub follows_gradients: bool,
 }
 
 impl Arc {
@@ -70,7 +71,12 @@ impl Arc {
             chord: Step::zeros(layout),
             candidate: Point::zeros(layout),
             corrections: None,
+            follows_gradients: true,
         }
+    }
+
+    fn saves_gradients(&self, kkt: &Kkt) -> bool {
+        !self.follows_gradients || kkt.hessian.is_quasi_newton()
     }
 
     /// Bends the line, whose longest step ends at `trial`. If the filter accepts an arc, its end
@@ -95,7 +101,7 @@ impl Arc {
         let error = max_norm(line.dual_residual).max(max_norm(&line.from.c));
         let corrections = (self.corrections).unwrap_or_else(|| affordable_corrections(form, kkt));
         // Where gradients are dear, the arc follows only the constraints and the complementarity.
-        let saves_gradients = kkt.hessian.is_quasi_newton();
+        let saves_gradients = self.saves_gradients(kkt);
 
         if saves_gradients && form.rows.is_empty() && form.bounds.is_empty() {
             return None;
@@ -177,9 +183,9 @@ impl Arc {
 
     /// Sets the system's residual to N / t² for the step t · chord, which ends at `trial`.
     fn set_remainder(&self, layout: &Layout, kkt: &mut Kkt, from: &Point, trial: &Point, t: f64) {
-        let remainder = &mut kkt.residual;
+        let (saves_gradients, remainder) = (self.saves_gradients(kkt), &mut kkt.residual);
         remainder.w.fill(0.0);
-        if !kkt.hessian.is_quasi_newton() {
+        if !saves_gradients {
             // ∇f⁺ − ∇f + (J⁺ − J)ᵀ y⁺ − t H chord
             remainder.w.copy_from_slice(&trial.gradient);
             add_scaled(&mut remainder.w, -1.0, &from.gradient);

@@ -56,6 +56,10 @@ impl Search {
         self.filter.begin(violation);
     }
 
+    pub fn follow_gradients(&mut self, follows: bool) {
+        self.arc.follows_gradients = follows;
+    }
+
     /// Leaves the next point in `iterate.trial`, with its derivatives.
     pub fn find(
         &mut self,
