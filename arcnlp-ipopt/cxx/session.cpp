@@ -34,6 +34,11 @@ std::string word(const Ipopt::OptionsList &options, const char *name) {
     return value;
 }
 
+bool names_method(const Ipopt::OptionsList &options) {
+    return !word(options, "arcnlp.method").empty() ||
+           word(options, "arcnlp").find("method=") != std::string::npos;
+}
+
 void require(bool has_succeeded, const char *function) {
     if (!has_succeeded) {
         THROW_EXCEPTION(Ipopt::TNLP::INVALID_TNLP, std::string(function) + " has failed")
@@ -143,6 +148,11 @@ bool Session::pass_options(const Ipopt::OptionsList &options) {
     ArcnlpClearOptions(handle());
     AddIpoptIntOption(handle(), "print_level", level);
     AddIpoptStrOption(handle(), "option_file_name", "");
+    // Most clients of this interface differentiate automatically, and then a Jacobian costs several
+    // times what the values do. Another method may lack the setting.
+    if (!names_method(options)) {
+        ArcnlpSetOption(handle(), "arcnlp.arc_gradients", "false");
+    }
     const auto is_of_the_program = [&](const std::string &name) {
         if (IsNull(options.reg_options_) || is_own_option(name)) {
             return false;

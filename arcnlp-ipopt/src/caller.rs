@@ -41,6 +41,8 @@ pub(crate) struct Caller {
     f: Option<f64>,
     g: Vec<f64>,
     has_g: bool,
+    /// The gradient and the Jacobian there, or nothing.
+    slopes: [Vec<f64>; 2],
     pub jacobian_pattern: Pattern,
     /// A derivative that has failed. That ends the run, and nothing more is called until then.
     pub failure: Option<&'static str>,
@@ -57,6 +59,7 @@ impl Caller {
             f: None,
             g: vec![0.0; functions.m as usize],
             has_g: false,
+            slopes: Default::default(),
             jacobian_pattern: Vec::new(),
             failure: None,
         }
@@ -73,6 +76,7 @@ impl Caller {
     fn move_to(&mut self, x: &[f64]) {
         if replace(&mut self.x, x) {
             (self.f, self.has_g) = (None, false);
+            self.slopes.iter_mut().for_each(Vec::clear);
         }
     }
 
@@ -133,9 +137,25 @@ impl Caller {
         }
     }
 
+    /// As [`differentiate`](Self::differentiate), but once at a point. `which` counts in `slopes`.
+    fn differentiate_once(
+        &mut self,
+        (which, name): (usize, &'static str),
+        x: &[f64],
+        values: &mut [f64],
+        call: impl FnOnce(&mut Self, *mut f64) -> Answer,
+    ) {
+        self.move_to(x);
+        if self.slopes[which].len() == values.len() && self.failure.is_none() {
+            return values.copy_from_slice(&self.slopes[which]);
+        }
+        self.differentiate(name, x, values, call);
+        (*values).clone_into(&mut self.slopes[which]);
+    }
+
     pub fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
         assert_eq!(gradient.len(), self.functions.n as usize);
-        self.differentiate("eval_grad_f", x, gradient, |this, gradient| {
+        self.differentiate_once((0, "eval_grad_f"), x, gradient, |this, gradient| {
             let (n, x, is_new) = this.point();
             // SAFETY: as for f, and the gradient has n values.
             unsafe { (this.functions.gradient)(n, x, is_new, gradient, this.user_data) }
@@ -153,7 +173,7 @@ impl Caller {
             return;
         };
         assert_eq!(values.len(), count as usize);
-        self.differentiate("eval_jac_g", x, values, |this, values| {
+        self.differentiate_once((1, "eval_jac_g"), x, values, |this, values| {
             let ((n, x, is_new), none) = (this.point(), null_mut());
             // SAFETY: as for f, and there is room for each entry.
             unsafe { callback(n, x, is_new, m, count, none, none, values, this.user_data) }

@@ -12,6 +12,7 @@ mod current;
 mod extensions;
 mod fortran;
 mod handle;
+mod idle;
 mod problem;
 mod solve;
 mod types;

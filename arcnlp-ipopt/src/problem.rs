@@ -11,6 +11,8 @@ pub(crate) struct Client<'a> {
     pub scaling: Scaling,
     /// `None` if there is no Hessian to ask for.
     pub hessian_pattern: Option<Pattern>,
+    /// Variables to fix, with their values.
+    pub idle: Vec<(usize, f64)>,
 }
 
 impl Problem for Client<'_> {
@@ -25,6 +27,9 @@ impl Problem for Client<'_> {
     fn variable_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {
         lower.copy_from_slice(&self.handle.bounds.borrow().x[0]);
         upper.copy_from_slice(&self.handle.bounds.borrow().x[1]);
+        for &(i, value) in &self.idle {
+            (lower[i], upper[i]) = (value, value);
+        }
     }
 
     fn constraint_bounds(&self, lower: &mut [f64], upper: &mut [f64]) {

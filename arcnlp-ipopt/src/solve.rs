@@ -7,6 +7,7 @@ use arcnlp::{Error, IpoptOptions, Method, Options, Solution, Status};
 
 use crate::current::Watcher;
 use crate::handle::Handle;
+use crate::idle;
 use crate::problem::Client;
 use crate::types::{Code, Statistics, UserData};
 
@@ -83,6 +84,9 @@ fn run(
             (caller.ask_hessian_pattern()).ok_or_else(|| refuse(Code::InvalidOption, no_pattern))
         })
         .transpose()?;
+    let idle = (hessian_pattern.as_ref()).map_or_else(Vec::new, |hessian| {
+        idle::find(&mut caller, hessian, &bounds, x)
+    });
     drop(caller);
 
     let mut client = Client {
@@ -90,19 +94,26 @@ fn run(
         start: x,
         scaling: handle.scaling.borrow().clone(),
         hessian_pattern,
+        idle,
     };
     let is_maximization = ipopt.maximizes(&client);
     handle.current.borrow_mut().is_maximization = is_maximization;
     let console = &mut |level, text: &str| handle.journal.get().print(level, text);
     let watcher = &mut Watcher(handle);
-    let mut solution = (ipopt.solve_with_journal(
-        &mut solver,
-        &mut client,
-        options,
-        Some(console),
-        Some(watcher),
-    ))
-    .map_err(refusal)?;
+    let mut solve = |client: &mut Client<'_>, options| {
+        (ipopt.solve_with_journal(&mut solver, client, options, Some(console), Some(watcher)))
+            .map_err(refusal)
+    };
+    let spare = (!client.idle.is_empty()).then(|| options.clone());
+    let mut solution = solve(&mut client, options)?;
+    // A Hessian that leaves out some curvature can make a variable look idle.
+    let has_slope = |&(i, _): &(usize, f64)| solution.z[i] != 0.0;
+    if let Some(options) =
+        spare.filter(|_| solution.is_solved() && client.idle.iter().any(has_slope))
+    {
+        client.idle.clear();
+        solution = solve(&mut client, options)?;
+    }
     handle.statistics.set(Some(statistics(&solution)));
 
     let mut caller = handle.caller.borrow_mut();

@@ -78,6 +78,30 @@ def shapes():
     return found
 
 
+def idle():
+    """The iterations and the solution, without and with variables that no function has."""
+    found = []
+    for count in (2, 5):
+        x = casadi.SX.sym("x", count)
+        model = {"x": x, "f": 1e-6 * casadi.sumsqr(x[:2] - 3), "g": x[0] - 2 * x[1]}
+        solver = casadi.nlpsol("solver", "ipopt", model, QUIET)
+        lower = [-casadi.inf] * 3 + [0, 9]
+        result = solver(x0=7, lbx=lower[:count], lbg=0, ubg=0)
+        found.append([solver.stats()["iter_count"], *listed(result["x"])])
+    # This Hessian hides that f depends on the second variable, whose slope is 0 at the start.
+    x, rest = (
+        casadi.SX.sym("x", 2),
+        [casadi.SX.sym("p", 0), casadi.SX.sym("weight"), casadi.SX.sym("y", 0)],
+    )
+    hessian = casadi.Function("hessian", [x, *rest], [casadi.diagcat(2 * rest[1], casadi.SX(1, 1))])
+    model = {"x": x, "f": (x[0] - 1) ** 2 - x[0] * x[1]}
+    options = {**QUIET, "hess_lag": hessian}
+    return [
+        *found,
+        listed(casadi.nlpsol("solver", "ipopt", model, options)(lbx=[-9, -1], ubx=[9, 1])["x"]),
+    ]
+
+
 def endings():
     found = [hs71({**QUIET, "ipopt.max_iter": 2})[1]]
     x = casadi.SX.sym("x")

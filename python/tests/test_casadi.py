@@ -53,6 +53,13 @@ def test_a_failure_and_a_wrong_option_end_as_with_ipopt(python):
     assert ours == theirs and ours.count("refused") == 2
 
 
+def test_variables_that_no_function_has_stay_where_they_start_and_cost_no_iteration(python):
+    without, with_them, hidden = result(python, "idle", True)
+    np.testing.assert_allclose(without[1:], [3.6, 1.8])
+    np.testing.assert_allclose(with_them, [*without, 7, 7, 9])
+    np.testing.assert_allclose(hidden, [1.5, 1], atol=1e-6)
+
+
 def test_a_callback_sees_each_iterate(python):
     assert result(python, "watched", True) == [True] * 3
 
