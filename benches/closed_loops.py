@@ -4,7 +4,8 @@ pip install . do-mpc && python3 benches/closed_loops.py [ROUNDS]
 
 Each loop runs in a process of its own, and the two solvers take turns. The time is the processor
 time of all calls of `make_step`, which holds do-mpc's own work and CasADi's evaluations too. Of the
-rounds, the quickest counts.
+rounds, the quickest counts. The reactor's objective is nearly flat in one control, which Ipopt's
+default tolerance leaves unsettled, so the controls are also compared with those of a tighter one.
 """
 
 import json
@@ -19,6 +20,7 @@ import casadi
 import numpy as np
 
 STEPS = 40
+TIGHT = {"ipopt.tol": 1e-12, "ipopt.bound_relax_factor": 0}
 
 
 def reactor(do_mpc: Any, symbols: str, robust_horizon: int) -> tuple[Any, list[float]]:
@@ -87,12 +89,13 @@ LOOPS: dict[str, Any] = {
 }
 
 
-def run(name: str) -> dict[str, Any]:
+def run(name: str, options: dict[str, Any]) -> dict[str, Any]:
     warnings.simplefilter("ignore")
     import do_mpc
 
     mpc, start = LOOPS[name](do_mpc)
     mpc.settings.supress_ipopt_output()
+    mpc.settings.nlpsol_opts.update(options)
     mpc.setup()
     plant = do_mpc.simulator.Simulator(mpc.model)
     plant.set_param(t_step=mpc.settings.t_step)
@@ -120,19 +123,29 @@ def apart(name: str, solver: str) -> Any:
     return json.loads(output.splitlines()[-1])
 
 
+def difference(first: Any, second: Any) -> float:
+    """The largest one of a control, beside that control's largest value."""
+    controls = np.array(second["controls"])
+    return float((np.abs(first["controls"] - controls).max(0) / np.abs(controls).max(0)).max())
+
+
 def compare(rounds: int) -> None:
-    print("loop | iterations | Ipopt's | seconds | Ipopt's | ratio | controls differ by")
+    print(
+        "loop | iterations | Ipopt's | seconds | Ipopt's | ratio | our controls from Ipopt's |",
+        end=" ",
+    )
+    print("from tight ones | Ipopt's from tight ones")
     for name in LOOPS:
         pairs = [[apart(name, solver) for solver in ("arcnlp", "ipopt")] for _ in range(rounds)]
         ours, theirs = (
             min(runs, key=lambda run: run["seconds"]) for runs in zip(*pairs, strict=True)
         )
-        controls = np.array(theirs["controls"])
-        difference = np.abs(ours["controls"] - controls).max(0) / np.abs(controls).max(0)
+        tight = apart(name, "tight")
         print(
             f"{name} | {ours['iterations']} | {theirs['iterations']} | {ours['seconds']:.3f} |",
             f"{theirs['seconds']:.3f} | {ours['seconds'] / theirs['seconds']:.2f} |",
-            f"{difference.max():.0e}",
+            f"{difference(ours, theirs):.0e} | {difference(ours, tight):.0e} |",
+            f"{difference(theirs, tight):.0e}",
             flush=True,
         )
 
@@ -145,4 +158,4 @@ if __name__ == "__main__":
             import arcnlp.casadi
 
             arcnlp.casadi.enable()
-        print(json.dumps(run(sys.argv[2])))
+        print(json.dumps(run(sys.argv[2], TIGHT if sys.argv[1] == "tight" else {})))

@@ -112,11 +112,9 @@ class Layouts(InFolder):
             )
             for name, facts in theirs.items():
                 with self.subTest(name, include=include):
-                    self.compare(name, facts, ours[name], is_old=include is old)
+                    self.compare(name, facts, ours[name])
 
-    def compare(
-        self, name: str, theirs: dict[str, str], ours: dict[str, str], is_old: bool
-    ) -> None:
+    def compare(self, name: str, theirs: dict[str, str], ours: dict[str, str]) -> None:
         self.assertIn("size", theirs)
         if name in PARTIAL:
             members = {key for key in theirs.keys() & ours.keys() if key.endswith("_")}
@@ -126,6 +124,9 @@ class Layouts(InFolder):
                 for facts in (theirs, ours)
             )
         for key, symbol in theirs.items():
-            if is_old and any(f"{function}E" in symbol for function in WITHOUT_APPENDING):
+            if (
+                any(f"{function}E" in symbol for function in WITHOUT_APPENDING)
+                and symbol[-1] != "b"
+            ):
                 theirs[key] = symbol + "b"
         self.assertEqual(ours, theirs)
