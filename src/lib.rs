@@ -28,6 +28,7 @@ mod linalg;
 mod method;
 mod numbers;
 mod problem;
+mod sensitivity;
 mod solve;
 mod source;
 #[cfg(feature = "cli")]
@@ -46,8 +47,12 @@ pub use problem::derivatives::{
     CheckOptions, DerivativeEntry, DerivativeReport, DerivativeVerdict, Differencing, HessianMode,
     check_derivatives, colour_columns,
 };
+pub use sensitivity::{
+    Cause, Derivative, Estimate, Flaw, Gradient, Perturbation, ReducedHessian, Sensitivity, Side,
+    Weights,
+};
 pub use solve::{
-    Answer, Hint, Measure, Method, Options, Solution, Solver, TimeSplit, Verification, solve,
-    solve_observed, verify,
+    Answer, Hint, Measure, Method, Minima, Minimum, Options, Solution, Solver, Starts, TimeSplit,
+    Verification, solve, solve_observed, verify,
 };
 pub use source::{Backend, LoadOptions, Model, load};

@@ -93,6 +93,23 @@ pub(crate) fn irregular(index: usize) -> f64 {
     ((index + 1) as f64 * GOLDEN_RATIO).fract() - OFF_CENTRE
 }
 
+/// 64 bits that look random, and depend on the index and the seed alone: SplitMix64's output.
+pub(crate) fn hash(index: u64, seed: u64) -> u64 {
+    let mix = |mut bits: u64| {
+        bits = bits.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        bits ^ (bits >> 31)
+    };
+    mix(mix(seed) ^ index)
+}
+
+/// An entry in [−1, 1] of a repeatable vector. Unlike [`irregular`]'s, its entries have no linear
+/// relation, so it is orthogonal to no vector of small integers.
+pub(crate) fn scattered(index: usize, seed: u64) -> f64 {
+    hash(index as u64, seed) as i64 as f64 / i64::MAX as f64
+}
+
 /// A sum, with the sum of its terms' magnitudes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sum {

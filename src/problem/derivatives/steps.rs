@@ -104,6 +104,10 @@ impl Steps {
     pub fn close_ahead(&self, i: usize, x: f64, relative: f64) -> f64 {
         let step = relative * self.size(i, x);
         let gap = (x - self.lower[i]).min(self.upper[i] - x);
+        if gap == 0.0 {
+            // A function that is evaluated on its bound is not singular there.
+            return self.away(i, x, step);
+        }
         self.away(
             i,
             x,

@@ -77,6 +77,23 @@ pub(super) fn solve(
     Ok(series.finish(second.filter(says_more).unwrap_or(first)))
 }
 
+/// Calls `visit` with the problem that a solve would see, and with x and y in its terms. The
+/// variables and rows of the given problem come first there.
+pub(crate) fn with_smooth_form<T>(
+    problem: &mut dyn Problem,
+    x: &[f64],
+    y: &[f64],
+    visit: impl FnOnce(&mut dyn Problem, &[f64], &[f64]) -> Result<T>,
+) -> Result<T> {
+    if let Some(mut extended) = Extended::of(problem)? {
+        let point = extended.point(x);
+        let y = extended.starting_multipliers(&point, y);
+        return visit(&mut extended, &point, &y);
+    }
+    plan_as_written(problem, &Options::default())?;
+    visit(problem, x, y)
+}
+
 /// Where a chain or a sum magnifies rounding, only the Hessian as written shows how large a residual
 /// that explains. So a point that fell short gets that second look, if that Hessian fits.
 fn judge_as_written(
