@@ -159,3 +159,19 @@ def test_limits_and_bad_input():
     with pytest.raises(ValueError, match="ydata holds NaN"):
         arcnlp.curve_fit(decay, T, gappy)
     near(*(m.curve_fit(decay, T, gappy, nan_policy="omit")[0] for m in (arcnlp, optimize)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_covariance_of_an_ill_conditioned_model_is_that_of_its_singular_values(seed):
+    random, has_twin = np.random.default_rng(seed), seed % 2 == 1
+    n = random.integers(2, 9)
+    left, right = (np.linalg.qr(random.normal(size=(rows, n)))[0] for rows in (30, n))
+    values = np.logspace(0, -random.uniform(0, 6 if has_twin else 11), n)
+    units = 10 ** random.uniform(-5, 5, n)
+    matrix = (left * values) @ right.T * units
+    matrix = np.column_stack([matrix, 3 * matrix[:, 0]]) if has_twin else matrix
+    best = 1 / np.linalg.norm(matrix, axis=0)
+    result = arcnlp.least_squares(lambda p: matrix @ (p - best), best, jac=lambda _: matrix)
+    assert (result.undetermined, result.dof) == ([0, n] * has_twin, 30 - n)
+    expected = np.linalg.norm(right / values, axis=1) / units
+    np.testing.assert_allclose(np.sqrt(np.diag(result.cov_x))[1:n], expected[1:], rtol=1e-3)

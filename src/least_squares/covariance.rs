@@ -1,21 +1,41 @@
 //! The covariance Z (ZᵀJᵀWJZ)⁻¹ Zᵀ, where Z spans the moves that the active constraints allow.
 //!
-//! It comes from a triangular factor of J and one-sided Jacobi rotations, with columns of unit
-//! length, so neither the parameters' units nor the squaring in JᵀJ costs digits.
+//! That is the inverse reduced Hessian of the linearised fit, which `sensitivity` gives. With R the
+//! triangular factor of √W J and A the active rows, the system is
+//!
+//! ```text
+//! [0   Rᵀ  Aᵀ]
+//! [R  −αI  0 ]
+//! [A   0   0 ]
+//! ```
+//!
+//! and the first block of its inverse is α times the covariance. The columns have unit length and
+//! JᵀJ is never formed, so neither the parameters' units nor the squaring costs digits.
 
 use super::normal::Lines;
 use crate::error::{Error, Result};
-use crate::linalg::vector::{add_scaled, all_finite, dot, two_norm};
+use crate::linalg::Shape;
+use crate::linalg::vector::{all_finite, max_norm, scattered};
+use crate::sensitivity::system::{Condition, Precision, System};
 
 const MOST_PARAMETERS: usize = 2000;
-/// A singular value below this is rounding, in a matrix whose columns have unit length.
+/// A smaller α keeps more weakly determined directions beside one that is unseen, and lets more of
+/// the Jacobian's error E along that one leak into the others. It is this times E², within a range.
+const WEIGHT_PER_SQUARED_ERROR: f64 = 1e14;
+const WEIGHTS: (f64, f64) = (1e-6, 1e-2);
+/// The system is best conditioned with α near the least singular value (Björck, 1967). This one is
+/// tried before any direction is given up.
+const LEAST_WEIGHT: f64 = 1e-10;
+/// The least error of a column of unit length.
 const ROUNDING: f64 = 1e-13;
-/// The same for the constraints' rows, which may be differences.
-const DEPENDENT: f64 = 1e-7;
-/// A parameter is undetermined if it has this share in a direction that the data do not see.
-const SHARE: f64 = 1e-3;
-/// Jacobi's method converges quadratically, and needs about 10 sweeps.
-const MOST_SWEEPS: usize = 50;
+/// The relative error of the constraints' rows, which may be differences.
+const ROW_ERROR: f64 = 1e-8;
+/// A direction is unseen if the Jacobian's errors could change its singular value by a tenth. A
+/// parameter is undetermined if it has a thousandth's share in one.
+const PRECISION: Precision = Precision {
+    error: 0.1,
+    share: 1e-3,
+};
 
 /// How well the data determine the parameters.
 #[derive(Clone, Debug)]
@@ -73,28 +93,44 @@ impl Linearization {
             let fault = "the residuals or their Jacobian are not finite, so there is no covariance";
             return Err(Error::InvalidProblem(fault.to_owned()));
         }
-        let length = |i: usize| self.lengths[i].max(self.errors[i]);
-        let scale = |i: usize| Some(1.0 / length(i)).filter(|scale| scale.is_normal());
-        let scales: Vec<_> = (0..n).map(|i| scale(i).unwrap_or(1.0)).collect();
-        let mut directions = self.free_directions(held, &scales);
-        let factor = self.triangular_factor(jacobian, weights, &scales);
-        let singular_values = diagonalize(&factor, &mut directions);
-        let (mut matrix, mut unseen, mut rank) = (vec![0.0; n * n], vec![0.0; n], 0);
-        for (direction, value) in directions.iter().zip(singular_values) {
-            let error: f64 = (0..n)
-                .map(|i| direction[i].abs() * scales[i] * self.errors[i])
-                .sum();
-            if value <= error + ROUNDING {
-                (0..n).for_each(|i| unseen[i] += direction[i].powi(2));
-                continue;
-            }
-            rank += 1;
-            let moved: Vec<_> = (0..n).map(|i| direction[i] * scales[i] / value).collect();
-            for (row, &entry) in matrix.chunks_exact_mut(n).zip(&moved) {
-                add_scaled(row, entry, &moved);
-            }
+        let scale = |i: usize| {
+            let scale = 1.0 / self.lengths[i].max(self.errors[i]);
+            if scale.is_normal() { scale } else { 1.0 }
+        };
+        let scales: Vec<_> = (0..n).map(scale).collect();
+        // A column that is lost in its own error counts as 0.
+        let is_seen = |i: usize| f64::from(self.lengths[i] > self.errors[i]);
+        let seen_scales: Vec<_> = (0..n).map(|i| is_seen(i) * scales[i]).collect();
+        let factor = self.triangular_factor(jacobian, weights, &seen_scales);
+        let errors: Vec<_> = (0..n)
+            .map(|i| is_seen(i) * (self.errors[i] * scales[i]).max(ROUNDING))
+            .collect();
+        let (mut system, rows) = self.system(&factor, &errors, held, &scales)?;
+        let usual =
+            (WEIGHT_PER_SQUARED_ERROR * max_norm(&errors).powi(2)).clamp(WEIGHTS.0, WEIGHTS.1);
+        let weight = [usual, LEAST_WEIGHT].into_iter().find(|&weight| {
+            matches!(
+                factorize(&mut system, held, weight),
+                Condition::Regular | Condition::Delicate
+            )
+        });
+        if weight.is_none() && factorize(&mut system, held, usual) == Condition::Indefinite {
+            let fault = "the Jacobians cannot be factorised, so there is no covariance";
+            return Err(Error::InvalidProblem(fault.to_owned()));
         }
-        let undetermined: Vec<_> = (0..n).filter(|&i| unseen[i].sqrt() > SHARE).collect();
+        let null_space = system.null_space();
+        let mut matrix = system.inverse_block(&(0..n).collect::<Vec<_>>());
+        matrix
+            .iter_mut()
+            .for_each(|entry| *entry /= weight.unwrap_or(usual));
+        let free = held.iter().filter(|&&side| side == 0).count();
+        let independent_rows = rows - system.nullity(2 * n..2 * n + rows);
+        let rank = free.saturating_sub(independent_rows + system.nullity(0..n));
+        for (position, entry) in matrix.iter_mut().enumerate() {
+            *entry *= scales[position / n] * scales[position % n];
+        }
+        let is_undetermined = |&i: &usize| held[i] == 0 && null_space.leaves_open(i);
+        let undetermined: Vec<_> = (0..n).filter(is_undetermined).collect();
         for &i in &undetermined {
             (0..n).for_each(|k| {
                 (matrix[i * n + k], matrix[k * n + i]) = (f64::INFINITY, f64::INFINITY)
@@ -113,24 +149,43 @@ impl Linearization {
         })
     }
 
-    /// An orthonormal Z, in the scaled parameters.
-    fn free_directions(&self, held: &[i8], scales: &[f64]) -> Vec<Vec<f64>> {
+    /// In the scaled parameters, with the number of its active rows. Its first n entries are −α.
+    fn system(
+        &self,
+        factor: &[Vec<f64>],
+        errors: &[f64],
+        held: &[i8],
+        scales: &[f64],
+    ) -> Result<(System, usize)> {
         let n = held.len();
-        let unit = |i: usize| (0..n).map(|k| f64::from(k == i)).collect();
-        let mut directions: Vec<_> = (0..n).filter(|&i| held[i] == 0).map(unit).collect();
-        let mut entries = self.active_entries.clone();
-        entries.sort_by_key(|((row, _), _)| *row);
-        let dense = |entries: &[((usize, usize), f64)]| {
-            let mut row = vec![0.0; n];
-            let free = entries.iter().filter(|((_, i), _)| held[*i] == 0);
-            free.for_each(|&((_, i), value)| row[i] += value * scales[i]);
-            let length = two_norm(&row).max(f64::MIN_POSITIVE);
-            row.iter().map(|value| value / length).collect()
+        // Each entry's position, value and error.
+        let mut entries: Vec<_> = (n..2 * n).map(|k| ((k, k), 0.0, 0.0)).collect();
+        for (j, row) in factor.iter().enumerate() {
+            for (i, &value) in row.iter().enumerate().skip(j) {
+                let error = errors[i] * scattered(j * n + i, 0).signum();
+                entries.push(((n + j, i), value, error));
+            }
+        }
+        let mut active = self.active_entries.clone();
+        active.retain(|&((_, i), value)| held[i] == 0 && value != 0.0);
+        active.sort_by_key(|((row, _), _)| *row);
+        let mut order = 2 * n;
+        for row in active.chunk_by(|a, b| a.0.0 == b.0.0) {
+            let scaled = || row.iter().map(|&((_, i), value)| (i, value * scales[i]));
+            let largest = scaled().map(|entry| entry.1.abs()).fold(0.0, f64::max);
+            for (i, value) in scaled() {
+                let error = ROW_ERROR * value / largest * scattered(entries.len(), 0);
+                entries.push(((order, i), value / largest, error));
+            }
+            order += 1;
+        }
+        let shape = Shape {
+            primal: n,
+            dual: order - n,
         };
-        let rows: Vec<_> = entries.chunk_by(|a, b| a.0.0 == b.0.0).map(dense).collect();
-        let mut values = diagonalize(&rows, &mut directions).into_iter();
-        directions.retain(|_| values.next() <= Some(DEPENDENT));
-        directions
+        let mut system = System::new(shape, entries.iter().map(|it| it.0).collect(), PRECISION)?;
+        (system.values, system.errors) = entries.iter().map(|it| (it.1, it.2)).unzip();
+        Ok((system, order - 2 * n))
     }
 
     /// The rows of R in √W J S = Q R, by Givens's rotations of one residual after another.
@@ -161,37 +216,16 @@ impl Linearization {
     }
 }
 
+fn factorize(system: &mut System, held: &[i8], weight: f64) -> Condition {
+    let order = system.order();
+    system.values[..held.len()].fill(-weight);
+    let is_inside = (0..order).map(|k| held.get(k).is_none_or(|&side| side == 0));
+    system.factor(is_inside.collect(), vec![1.0; order]);
+    system.condition
+}
+
 fn rotate(a: &mut [f64], b: &mut [f64], (cosine, sine): (f64, f64)) {
     for (a, b) in a.iter_mut().zip(b) {
         (*a, *b) = (cosine * *a + sine * *b, cosine * *b - sine * *a);
     }
-}
-
-/// Rotates orthonormal directions until their images under a matrix are orthogonal too (Hestenes,
-/// 1958), and returns the images' lengths, which are singular values.
-fn diagonalize(rows: &[Vec<f64>], directions: &mut [Vec<f64>]) -> Vec<f64> {
-    let image = |direction: &Vec<f64>| rows.iter().map(|row| dot(row, direction)).collect();
-    let mut images: Vec<Vec<f64>> = directions.iter().map(image).collect();
-    let count = images.len();
-    for _ in 0..MOST_SWEEPS {
-        let mut has_turned = false;
-        for (a, b) in (0..count).flat_map(|b| (0..b).map(move |a| (a, b))) {
-            let [first, second, both] =
-                [(a, a), (b, b), (a, b)].map(|(a, b)| dot(&images[a], &images[b]));
-            let is_null = first.min(second) <= f64::EPSILON.powi(2);
-            if is_null || both.abs() <= ROUNDING * (first * second).sqrt() {
-                continue;
-            }
-            let (sine, cosine) = (0.5 * (2.0 * both / (first - second)).atan()).sin_cos();
-            for vectors in [&mut images[..], &mut *directions] {
-                let (before, after) = vectors.split_at_mut(b);
-                rotate(&mut before[a], &mut after[0], (cosine, sine));
-            }
-            has_turned = true;
-        }
-        if !has_turned {
-            break;
-        }
-    }
-    images.iter().map(|image| two_norm(image)).collect()
 }
