@@ -76,7 +76,7 @@ pub(super) struct MethodArguments {
     /// The most iterations to take
     #[arg(long, value_name = "K", default_value_t = Options::default().max_iterations)]
     max_iter: usize,
-    /// Threads for large factorisations
+    /// Threads for large factorisations, or for the starts of `solve --starts`
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZeroUsize,
 }

@@ -18,6 +18,7 @@ mod progress;
 mod reproduce;
 mod solve;
 mod stand_in;
+mod starts;
 mod verify;
 
 use std::ffi::OsString;

@@ -1,17 +1,18 @@
 //! `arcnlp solve`.
 
 use std::io::Write;
+use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use super::Exit;
 use super::arguments::{MethodArguments, ProblemArguments, method_parser, seconds};
 use super::log::{self, Log};
 use super::output::Output;
+use super::{Exit, starts};
 use crate::problem::Problem;
 use crate::problem::derivatives::HessianMode;
-use crate::solve::{Hint, Method, Options, Solution, solve_observed};
+use crate::solve::{Hint, Method, Options, Solution, Starts, solve_observed};
 use crate::source::Model;
 use crate::study::layout::{self, cells, duration, scientific, significant};
 
@@ -19,7 +20,8 @@ const EXAMPLES: &str = "\
 Examples:
   arcnlp HS100
   arcnlp solve HS100 --method paper-arc --set centrality=false
-  arcnlp solve model.SIF -p N=1000 --tol 1e-6 --time-limit 60 --json";
+  arcnlp solve model.SIF -p N=1000 --tol 1e-6 --time-limit 60 --json
+  arcnlp solve model.nl --starts 20 --threads 4";
 
 /// The summary shows a point of at most this many variables.
 const SHOWN_VARIABLES: usize = 10;
@@ -38,6 +40,12 @@ pub(super) struct Arguments {
     /// Start no iteration after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
+    /// Solve from this many starts, the problem's own among them, and list the distinct solutions
+    #[arg(long, value_name = "K")]
+    starts: Option<NonZeroUsize>,
+    /// Chooses other starts
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "starts")]
+    seed: u64,
     /// Print the result as one JSON object, and no log
     #[arg(long)]
     json: bool,
@@ -60,12 +68,34 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
         writeln!(output, "{}", title(&model))?;
     }
     log::catch_interrupts(&mut options);
-    let mut log = Log::new(shows_log.then_some(&mut *output));
-    let solution = solve_observed(&mut model, &options, &mut log)?;
-    log.finish()?;
+    let (solution, minima) = if let Some(count) = arguments.starts.map(NonZeroUsize::get) {
+        output.flush()?;
+        let (search, load) = (Starts::new(count), || Ok(arguments.problem.load()?.1));
+        let mut search = starts::share(
+            search.seed(arguments.seed),
+            count,
+            &model,
+            &mut options,
+            load,
+        )?;
+        if !arguments.quiet {
+            search = starts::show_progress(search, count);
+        }
+        let minima = search.solve(&mut model, &options)?;
+        (minima.best.clone(), Some(minima))
+    } else {
+        let mut log = Log::new(shows_log.then_some(&mut *output));
+        let solution = solve_observed(&mut model, &options, &mut log)?;
+        log.finish()?;
+        (solution, None)
+    };
     let hints = solution.hints(&mut model);
     if arguments.json {
-        output.json(&as_json(&model, &solution, &hints, load_seconds))?;
+        let mut result = as_json(&model, &solution, &hints, load_seconds);
+        if let Some(minima) = &minima {
+            starts::add_fields(&mut result, minima);
+        }
+        output.json(&result)?;
     } else {
         let opening = if shows_log {
             String::new()
@@ -74,8 +104,9 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
         };
         write!(
             output,
-            "{opening}\n{}",
-            summary(&model, &solution, &hints, load_seconds)
+            "{opening}\n{}{}",
+            summary(&model, &solution, &hints, load_seconds),
+            minima.as_ref().map(starts::summary).unwrap_or_default()
         )?;
     }
     Ok(Exit::success_if(solution.is_solved()))

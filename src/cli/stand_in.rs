@@ -5,33 +5,49 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use super::output::Output;
+use super::ampl::Program;
+use super::output::{Output, remark};
 use crate::error::Error;
 
 const EXAMPLE: &str = "\
 Example:
   arcnlp stand-in ~/stand-in && export PATH=~/stand-in:$PATH";
 
-/// Put a copy of this program in a folder under the name `ipopt`, where it stands in for Ipopt
+/// Put copies of this program in a folder, which stand in for ipopt, ipopt_sens, k_aug and dot_sens
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE)]
 pub(super) struct Arguments {
     /// The folder, which is made if it does not exist
     folder: PathBuf,
-    /// Replace an `ipopt` that is there already
+    /// Replace programs of those names that are there already
     #[arg(long)]
     force: bool,
 }
 
 pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<Exit> {
     let folder = &arguments.folder;
-    let target = folder.join(format!("ipopt{}", std::env::consts::EXE_SUFFIX));
-    if target.symlink_metadata().is_ok() && !arguments.force {
-        let message = format!("{} exists: replace it with --force", target.display());
-        return Err(Error::Setup(message).into());
+    for program in Program::STAND_INS {
+        let target = folder.join(format!(
+            "{}{}",
+            program.name(),
+            std::env::consts::EXE_SUFFIX
+        ));
+        if target.symlink_metadata().is_ok() && !arguments.force {
+            let message = format!("{} exists: replace it with --force", target.display());
+            if program == Program::Ipopt {
+                return Err(Error::Setup(message).into());
+            }
+            remark(format_args!("warning: {message}"));
+            continue;
+        }
+        copy_program(folder, &target).map_err(|cause| Error::io(&target, cause))?;
+        if program == Program::Ipopt {
+            // Scripts take this one line for the solver's path.
+            writeln!(output, "{}", target.display())?;
+        } else {
+            remark(format_args!("also {}", target.display()));
+        }
     }
-    copy_program(folder, &target).map_err(|cause| Error::io(&target, cause))?;
-    writeln!(output, "{}", target.display())?;
     Ok(Exit::Success)
 }
 

@@ -5,6 +5,7 @@ mod file;
 mod halt;
 mod log;
 mod run;
+mod starts;
 mod stopping;
 mod table;
 mod translation;
@@ -46,6 +47,8 @@ pub struct IpoptOptions {
     stands_in: bool,
     /// What reading files gave to warn about.
     remarks: Vec<String>,
+    /// The names of a program's own options, whose values are kept as they are.
+    pub(crate) guests: &'static [&'static str],
 }
 
 impl IpoptOptions {
@@ -84,7 +87,7 @@ impl IpoptOptions {
             value = entry.read(&value).map_err(|expected| {
                 Error::InvalidOption(format!("{name}={value}: expected {expected}"))
             })?;
-        } else if !table::is_of_optional_solver(name) {
+        } else if !table::is_of_optional_solver(name) && !self.guests.contains(&name) {
             let advice = table::closest_name(name).map(|known| format!(": did you mean {known}?"));
             let message = format!("unknown option {name}{}", advice.unwrap_or_default());
             return Err(Error::InvalidOption(message));

@@ -1,6 +1,6 @@
 //! The `KEY=VALUE` options of the protocol, under Ipopt's names and under ours.
 
-use super::Name;
+use super::{Name, Program};
 use crate::error::{Error, Result};
 use crate::ipopt_options::{IpoptOptions, number};
 use crate::problem::{Problem, Structure};
@@ -22,13 +22,17 @@ const COMMON: [&str; 8] = [
 ];
 
 /// The keywords that are neither Ipopt's options nor a method's settings.
-const PROTOCOL_KEYS: [&str; 6] = ["method", "maxit", "outlev", "threads", "objno", "wantsol"];
+const PROTOCOL_KEYS: [&str; 8] = [
+    "method", "maxit", "outlev", "threads", "objno", "wantsol", "starts", "seed",
+];
 
 pub(super) struct Keywords {
     pub loading: LoadOptions,
     pub ipopt: IpoptOptions,
     /// The bits of `wantsol`.
     pub wanted: usize,
+    pub starts: Option<usize>,
+    pub seed: u64,
     name: Name,
     common: Options,
     /// What these mean depends on the method, and that on the problem.
@@ -39,7 +43,8 @@ pub(super) struct Keywords {
 impl Keywords {
     /// The command line beats the environment. The option file beats both in Ipopt, and neither
     /// under our own name.
-    pub fn parse(name: Name, environment: &[String], arguments: Vec<String>) -> Result<Self> {
+    pub fn parse(program: Program, environment: &[String], arguments: Vec<String>) -> Result<Self> {
+        let name = program.manner();
         let mut given = Vec::new();
         for text in environment {
             given.extend(pairs(words(text))?);
@@ -52,11 +57,14 @@ impl Keywords {
                 Name::Ipopt => IpoptOptions::standing_in(),
             },
             wanted: 0,
+            starts: None,
+            seed: 0,
             name,
             common: Options::default(),
             others: Vec::new(),
             warnings: Vec::new(),
         };
+        keywords.ipopt.guests = program.own_options();
         if let Some((_, method)) = given.iter().rfind(|(key, _)| key == "method") {
             keywords.common.method = method.parse()?;
         }
@@ -91,6 +99,8 @@ impl Keywords {
             "threads" => self.common.threads = whole()?,
             "objno" => drop(self.loading.parameter(key, whole()?)),
             "wantsol" => self.wanted = whole()?,
+            "starts" => self.starts = Some(whole()?),
+            "seed" => self.seed = whole()? as u64,
             _ if COMMON.contains(&key) => drop(self.ipopt.set(key, value)?),
             _ if IpoptOptions::honours(key) && self.common.method != Method::Ipopt => {
                 self.hand_over(key, value)?;

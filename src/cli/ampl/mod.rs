@@ -3,23 +3,27 @@
 
 mod flags;
 mod keywords;
+mod program;
+mod sensitivity;
 mod sol;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::Path;
 use std::time::Instant;
 
 use flags::{Call, Request};
 use keywords::Keywords;
+pub(super) use program::Program;
+use sensitivity::{k_aug, sipopt};
 use sol::SolFile;
 
 use super::log::{self, Log};
 use super::output::{Output, remark};
-use super::{Exit, solve};
+use super::{Exit, solve, starts};
 use crate::ipopt_options::{self, Codes};
-use crate::solve::{Hint, Solution, Solver};
-use crate::source::{self, lookup};
+use crate::solve::{Hint, Minima, Options, Solution, Solver, Starts};
+use crate::source::lookup::{self, Source};
+use crate::source::{self, Model};
 use crate::study::files;
 
 const VERSION: &str = concat!("arcnlp ", env!("CARGO_PKG_VERSION"));
@@ -40,7 +44,7 @@ const WANTS_FILE: usize = 1;
 const WANTS_VARIABLES: usize = 2;
 const WANTS_DUALS: usize = 4;
 
-/// The name under which the program was started.
+/// Whose habits the program follows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Name {
     Own,
@@ -48,58 +52,47 @@ enum Name {
 }
 
 impl Name {
-    fn of(arguments: &[OsString]) -> Self {
-        let stem = arguments
-            .first()
-            .and_then(|path| Path::new(path).file_stem());
-        if stem.is_some_and(|stem| stem.eq_ignore_ascii_case("ipopt")) {
-            Self::Ipopt
-        } else {
-            Self::Own
-        }
-    }
-
     fn version(self) -> String {
         match self {
             Self::Own => VERSION.to_owned(),
             Self::Ipopt => format!("Ipopt {} ({VERSION} standing in)", ipopt_options::version()),
         }
     }
-
-    /// The variables that hold options. The later one wins.
-    fn variables(self) -> &'static [&'static str] {
-        match self {
-            Self::Own => &["ipopt_options", "arcnlp_options"],
-            Self::Ipopt => &["ipopt_options"],
-        }
-    }
 }
 
 /// `arguments` begin with the program's path.
 pub(super) fn is_called(arguments: &[OsString]) -> bool {
-    Name::of(arguments) == Name::Ipopt
+    Program::of(arguments) != Program::Own
         || arguments.iter().any(|word| word == flags::PROTOCOL)
         || arguments.get(1).is_some_and(|word| flags::opens_call(word))
 }
 
 /// Succeeds whenever a solve has ended, since callers read the result from the .sol file alone.
 pub(super) fn run(arguments: &[OsString], output: &mut Output) -> anyhow::Result<Exit> {
-    let name = Name::of(arguments);
+    let program = Program::of(arguments);
+    let solves = !matches!(program, Program::KAug | Program::DotSens);
     match flags::parse(&arguments[1..])? {
-        Request::Usage => writeln!(output, "{}\n{USAGE}", name.version())?,
-        Request::Version => writeln!(output, "{}", name.version())?,
-        Request::Options => write!(output, "{}", ipopt_options::listing())?,
-        Request::Solve(call) => serve(name, call, output)?,
+        Request::Usage => writeln!(output, "{}\n{USAGE}", program.version())?,
+        Request::Version => writeln!(output, "{}", program.version())?,
+        Request::Options => {
+            if solves {
+                write!(output, "{}", ipopt_options::listing())?;
+            }
+            (program.own_options().iter()).try_for_each(|name| writeln!(output, "{name}"))?;
+        }
+        Request::Solve(call) if solves => serve(program, call, output)?,
+        Request::Solve(call) => k_aug::serve(program, &call, output)?,
     }
     Ok(Exit::Success)
 }
 
-fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
-    let values = name.variables().iter().filter_map(std::env::var_os);
+fn serve(program: Program, call: Call, output: &mut Output) -> anyhow::Result<()> {
+    let name = program.manner();
+    let values = program.variables().iter().filter_map(std::env::var_os);
     let environment: Vec<_> = values
         .map(|text| text.to_string_lossy().into_owned())
         .collect();
-    let mut keywords = Keywords::parse(name, &environment, call.keywords)?;
+    let mut keywords = Keywords::parse(program, &environment, call.keywords)?;
     let writes_solution = call.writes_solution || keywords.wanted & WANTS_FILE != 0;
     if writes_solution {
         files::check_destination(&call.solution_file)?;
@@ -111,7 +104,8 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     }
 
     let started = Instant::now();
-    let mut model = source::open(&lookup::find(&call.problem_file)?, &keywords.loading)?;
+    let source = lookup::find(&call.problem_file)?;
+    let mut model = source::open(&source, &keywords.loading)?;
     let load_seconds = started.elapsed().as_secs_f64();
     let (mut options, mut warnings) = keywords.options(&model)?;
     if let count @ 1.. = model.handover().integers {
@@ -121,6 +115,10 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
     }
     solve::start_from_multipliers(&model, &mut options);
     let ipopt = &keywords.ipopt;
+    let plan = match program {
+        Program::IpoptSens => sipopt::Plan::new(ipopt, &model)?,
+        _ => sipopt::Plan::default(),
+    };
     // Ipopt's log has the table's warnings already.
     let shown = warnings.len();
     warnings.extend(ipopt.warnings());
@@ -142,13 +140,28 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
         writeln!(output, "{}", solve::title(&model))?;
     }
     log::catch_interrupts(&mut options);
-    let (console, own_log): (Option<&mut dyn Write>, _) = match name {
-        Name::Ipopt => (Some(&mut *output), None),
-        Name::Own => (None, (own_level >= LOG_LEVEL).then_some(&mut *output)),
+    let mut solution = if let Some(count) = keywords.starts {
+        let minima = search(&keywords, count, &source, &mut model, options)?;
+        if ipopt.print_level() >= SUMMARY_LEVEL {
+            write!(output, "{}", starts::summary(&minima))?;
+        }
+        warnings.push(starts::headline(&minima));
+        minima.best
+    } else {
+        let (console, own_log): (Option<&mut dyn Write>, _) = match name {
+            Name::Ipopt => (Some(&mut *output), None),
+            Name::Own => (None, (own_level >= LOG_LEVEL).then_some(&mut *output)),
+        };
+        let (mut log, solver) = (Log::new(own_log), &mut Solver::new());
+        let solution = ipopt.solve(solver, &mut model, options, console, Some(&mut log))?;
+        log.finish()?;
+        solution
     };
-    let (mut log, solver) = (Log::new(own_log), &mut Solver::new());
-    let mut solution = ipopt.solve(solver, &mut model, options, console, Some(&mut log))?;
-    log.finish()?;
+    let is_maximization = ipopt.maximizes(&model);
+    let estimates = plan.estimate(&mut model, &solution, is_maximization)?;
+    for warning in &estimates.warnings {
+        remark(format_args!("warning: {warning}"));
+    }
     let hints = solution.hints(&mut model);
     let hint_lines: Vec<_> = hints.iter().map(Hint::to_string).collect();
     let product_multipliers = model.fold_multipliers(&solution.x, &mut solution.y, &mut solution.z);
@@ -161,13 +174,17 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
             Name::Ipopt => ipopt.codes(solution.status),
         },
         product_multipliers: &product_multipliers,
-        is_maximization: ipopt.maximizes(&model),
+        is_maximization,
         has_suffixes: model.handover().wants_suffixes
             || (name == Name::Own && call.has_protocol_flag),
-        remarks: &[&hint_lines[..], &warnings].concat(),
+        remarks: &[&hint_lines[..], &warnings, &estimates.warnings].concat(),
     };
     if writes_solution {
-        files::write_whole(&call.solution_file, file.to_string().as_bytes())?;
+        let mut text = file.to_string();
+        if file.has_suffixes {
+            text += &estimates.to_string();
+        }
+        files::write_whole(&call.solution_file, text.as_bytes())?;
     }
     if own_level >= SUMMARY_LEVEL {
         let summary = solve::summary(&model, &solution, &hints, load_seconds);
@@ -178,6 +195,19 @@ fn serve(name: Name, call: Call, output: &mut Output) -> anyhow::Result<()> {
             .try_for_each(|line| writeln!(output, "{line}"))?;
     }
     Ok(show_values(&solution, keywords.wanted, output)?)
+}
+
+fn search(
+    keywords: &Keywords,
+    count: usize,
+    source: &Source,
+    model: &mut Model,
+    mut options: Options,
+) -> crate::error::Result<Minima> {
+    let search =
+        (keywords.ipopt).starts(Starts::new(count).seed(keywords.seed), model, &mut options)?;
+    let load = || source::open(source, &keywords.loading);
+    starts::share(search, count, model, &mut options, load)?.solve(model, &options)
 }
 
 fn show_values(solution: &Solution, wanted: usize, output: &mut Output) -> io::Result<()> {

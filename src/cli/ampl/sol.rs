@@ -8,6 +8,7 @@ use crate::ipopt_options::Codes;
 use crate::problem::Problem;
 use crate::solve::Solution;
 use crate::source::Model;
+use crate::source::nl::Handover;
 use crate::study::layout::significant;
 
 pub(super) struct SolFile<'a> {
@@ -58,21 +59,7 @@ impl fmt::Display for SolFile<'_> {
         writeln!(out, "{}\n", self.message())?;
         let handover = model.handover();
         let (n, m) = (solution.x.len(), solution.y.len());
-        if !handover.options.is_empty() {
-            // Readers know by these two that the tolerance follows the sizes.
-            let extra = handover.bound_tolerance.map_or(0, |_| 2);
-            writeln!(out, "Options\n{}", handover.options.len() + extra)?;
-            for option in &handover.options {
-                writeln!(out, "{option}")?;
-            }
-            writeln!(out, "{m}\n{m}\n{n}\n{n}")?;
-        }
-        // A dual is the objective's rate of change with the bound, which is −y.
-        let duals = solution.y.iter().map(|y| 0.0 - y);
-        let tolerance = handover.bound_tolerance.into_iter();
-        for value in tolerance.chain(duals).chain(solution.x.iter().copied()) {
-            writeln!(out, "{value:e}")?;
-        }
+        write_values(out, handover, &solution.x, &solution.y)?;
         if !self.has_suffixes {
             return Ok(());
         }
@@ -118,11 +105,35 @@ impl fmt::Display for SolFile<'_> {
     }
 }
 
-/// The kinds of suffix with real values.
-const OF_VARIABLES: u32 = 4;
-const OF_CONSTRAINTS: u32 = 5;
+/// All between the message and the result code.
+pub(super) fn write_values(
+    out: &mut fmt::Formatter<'_>,
+    handover: &Handover,
+    x: &[f64],
+    y: &[f64],
+) -> fmt::Result {
+    if !handover.options.is_empty() {
+        // Readers know by these two that the tolerance follows the sizes.
+        let extra = handover.bound_tolerance.map_or(0, |_| 2);
+        writeln!(out, "Options\n{}", handover.options.len() + extra)?;
+        for option in &handover.options {
+            writeln!(out, "{option}")?;
+        }
+        let (n, m) = (x.len(), y.len());
+        writeln!(out, "{m}\n{m}\n{n}\n{n}")?;
+    }
+    // A dual is the objective's rate of change with the bound, which is −y.
+    let duals = y.iter().map(|y| 0.0 - y);
+    let tolerance = handover.bound_tolerance.into_iter();
+    (tolerance.chain(duals).chain(x.iter().copied()))
+        .try_for_each(|value| writeln!(out, "{value:e}"))
+}
 
-fn write_suffix(
+/// The kinds of suffix with real values.
+pub(super) const OF_VARIABLES: u32 = 4;
+pub(super) const OF_CONSTRAINTS: u32 = 5;
+
+pub(super) fn write_suffix(
     out: &mut fmt::Formatter<'_>,
     kind: u32,
     name: &str,

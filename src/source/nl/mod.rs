@@ -33,6 +33,7 @@ use header::BINARY_FORMS;
 use problem::NlProblem;
 use reader::Choices;
 use scanner::Scanner;
+use suffixes::Marks;
 
 use super::{LoadOptions, text};
 use crate::error::{Error, Result};
@@ -56,6 +57,7 @@ pub(crate) struct Handover {
     pub wants_suffixes: bool,
     /// The rows that follow the file's own, and stand for its complementarity constraints.
     pub products: Products,
+    pub marks: Marks,
 }
 
 pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<(Formulas, Handover)> {

@@ -313,6 +313,7 @@ impl Reader<'_, '_> {
         self.y.resize(functions.len(), 0.0);
         functions.extend(cost);
         let Suffixes {
+            marks,
             z,
             scaling: [variables, constraints, objectives],
         } = self.suffixes;
@@ -328,6 +329,7 @@ impl Reader<'_, '_> {
             integers: self.header.integers,
             wants_suffixes: self.header.wants_suffixes,
             products,
+            marks,
         };
         let content = Content {
             graph,

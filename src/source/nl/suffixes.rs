@@ -1,4 +1,6 @@
-//! The suffixes that mean something to us: starting multipliers and scaling factors.
+//! The suffixes that mean something to us: starting multipliers, scaling factors and parameters.
+
+use std::collections::BTreeMap;
 
 use super::header::Header;
 use super::scanner::Scanner;
@@ -14,7 +16,26 @@ impl Factors {
     }
 }
 
+/// The suffixes by which sIPOPT and k_aug learn of parameters, as indices and values.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Marks([BTreeMap<String, Vec<(usize, f64)>>; 2]);
+
+impl Marks {
+    pub fn of_variables(&self, name: &str) -> &[(usize, f64)] {
+        self.0[0].get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn of_constraints(&self, name: &str) -> &[(usize, f64)] {
+        self.0[1].get(name).map_or(&[], Vec::as_slice)
+    }
+
+    fn wants(name: &[u8]) -> bool {
+        name.starts_with(b"sens_") || name == b"dcdp" || name == b"DeltaP"
+    }
+}
+
 pub(super) struct Suffixes {
+    pub marks: Marks,
     pub z: Vec<f64>,
     /// Of the variables, the constraints and the objectives.
     pub scaling: [Factors; 3],
@@ -23,6 +44,7 @@ pub(super) struct Suffixes {
 impl Suffixes {
     pub fn new(variables: usize) -> Self {
         Self {
+            marks: Marks::default(),
             z: vec![0.0; variables],
             scaling: Default::default(),
         }
@@ -65,6 +87,10 @@ impl Suffixes {
                     let factors = &mut self.scaling[owner].0;
                     factors.resize(owners[owner].0, 0.0);
                     factors[index] = value;
+                }
+                (_, 0 | 1) if Marks::wants(name) => {
+                    let name = String::from_utf8_lossy(name).into_owned();
+                    (self.marks.0[owner].entry(name).or_default()).push((index, value));
                 }
                 _ => {}
             }
