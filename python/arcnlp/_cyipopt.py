@@ -19,6 +19,7 @@ from ._functions import (
     dense_pattern,
 )
 from ._optimize_result import message
+from ._sensitivity import Origin, Sensitivity
 
 INF = 1e19
 """From this size a bound of a `Problem` is no bound, as in Ipopt."""
@@ -236,6 +237,18 @@ class Problem:
             "g_violation": np.maximum(np.maximum(cl - g, g - cu), 0.0),
             "compl_g": y * row_gap,
         }
+
+    @property
+    def _origin(self) -> Origin:
+        """For `arcnlp.sensitivity`."""
+
+        def factorize(x: ArrayLike, y: ArrayLike) -> Sensitivity:
+            if self.__sense < 0:
+                raise ValueError("a sensitivity takes no negative scaling: negate the objective")
+            functions = self.__functions(np.zeros(self.__sizes[0]))
+            return Sensitivity(_core.Sensitivity.of_functions(functions, x, y))
+
+        return Origin(factorize)
 
     def __function(self, name: str) -> Function | None:
         return getattr(self if self.__owner is None else self.__owner, name, None)

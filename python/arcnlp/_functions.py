@@ -1,5 +1,7 @@
 """What the compiled solver takes: a problem as plain functions, and how to run on it."""
 
+import itertools
+import operator
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -63,6 +65,34 @@ class Functions:
 
 
 @dataclass(slots=True)
+class Search:
+    """Several starts."""
+
+    count: int
+    seed: int
+    source: tuple[str, list[tuple[str, str]]] | None = None
+    """The file and the parameters from which each further thread reads its own model."""
+    progress: Callable[[int, str, float], object] | None = None
+
+
+def read_search(starts: Any, seed: Any, is_verbose: bool) -> Search | None:
+    if starts is None:
+        if seed is not None:
+            raise ValueError("a seed has no effect without starts")
+        return None
+    search = Search(operator.index(starts), 0 if seed is None else operator.index(seed))
+    if search.count < 1 or search.seed < 0:
+        raise ValueError(f"starts must be at least 1 and seed at least 0, not {starts} and {seed}")
+    done = itertools.count(1)
+
+    def show(start: int, status: str, objective: float) -> None:
+        print(f"[{next(done)}/{starts}] start {start}: {status}, objective {objective:.8g}")
+
+    search.progress = show if is_verbose else None
+    return search
+
+
+@dataclass(slots=True)
 class Run:
     """Options, the parts of a warm start, and a callback that returns whether to stop."""
 
@@ -72,6 +102,7 @@ class Run:
     z: ArrayLike | None = None
     callback: Callable[[dict[str, Any]], object] | None = None
     explains: bool = True
+    search: Search | None = None
 
 
 def as_text(value: object, truth: tuple[str, str] = ("false", "true")) -> str:

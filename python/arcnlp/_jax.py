@@ -6,6 +6,7 @@ was compiled for the same program is used again, with the arrays and numbers as 
 
 import hashlib
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -32,7 +33,7 @@ def imported() -> Any:
     try:
         import jax
     except ImportError as error:
-        raise ImportError("jac='jax' needs JAX: pip install 'arcnlp[jax]'") from error
+        raise ImportError("jac='jax' and arcnlp.jax need JAX: pip install 'arcnlp[jax]'") from error
     return jax
 
 
@@ -85,25 +86,35 @@ def trace(function: Function, n: int, lifts_numbers: bool) -> tuple[Any, list[An
         return trace(whole, n, lifts_numbers=False)
 
 
+def program_of(jaxpr: Any, data: Any, shape: tuple[int, int]) -> Program:
+    """`data` are the jaxpr's constants, and its inputs after x."""
+    jax = imported()
+
+    def rows(data: Any, x: Any) -> Any:
+        return jax.core.eval_jaxpr(jaxpr, data[0], x, *data[1])[0]
+
+    text = jax.jit(rows, keep_unused=True).lower(data, np.zeros(shape[1])).as_text()
+    key = hashlib.sha256(text.encode()).digest()
+    # The text names a callback into Python only by a number, which another may have too.
+    known = None if "callback" in text else PROGRAMS.pop(key, None)
+    PROGRAMS[key] = program = known or Program(rows, shape)
+    if len(PROGRAMS) > MOST_PROGRAMS:
+        del PROGRAMS[next(iter(PROGRAMS))]
+    return program
+
+
+@dataclass(slots=True)
 class Derivatives:
     """Those of one function, with its present data."""
 
-    def __init__(self, function: Function, bounds: Bounds) -> None:
-        jax, n = imported(), len(bounds[0])
-        closed, numbers = trace(function, n, lifts_numbers=True)
-        jaxpr = closed.jaxpr
+    program: Program
+    data: Any
+    bounds: Bounds
 
-        def rows(data: Any, x: Any) -> Any:
-            return jax.core.eval_jaxpr(jaxpr, data[0], x, *data[1])[0]
-
-        self.bounds, self.data = bounds, jax.device_put((list(closed.consts), numbers))
-        text = jax.jit(rows, keep_unused=True).lower(self.data, np.zeros(n)).as_text()
-        key = hashlib.sha256(text.encode()).digest()
-        # The text names a callback into Python only by a number, which another may have too.
-        known = None if "callback" in text else PROGRAMS.pop(key, None)
-        PROGRAMS[key] = self.program = known or Program(rows, (closed.out_avals[0].size, n))
-        if len(PROGRAMS) > MOST_PROGRAMS:
-            del PROGRAMS[next(iter(PROGRAMS))]
+    def of_objective(self) -> tuple[Function, Function, Function]:
+        """Its value, gradient and Hessian."""
+        one = np.ones(1)
+        return self.values, partial(self.slope, weights=one), partial(self.hessian, weights=one)
 
     def values(self, x: Vector) -> Vector:
         return np.asarray(self.program.rows(self.data, x))
@@ -142,21 +153,18 @@ def in_batches(product: Function, vectors: Vector) -> Vector:
     return np.concatenate(batches)[: len(vectors)]
 
 
-def of_objective(function: Function, bounds: Bounds) -> tuple[Function, Function, Function]:
-    """Its value, gradient and Hessian."""
-    derivatives, one = Derivatives(function, bounds), np.ones(1)
-    return (
-        derivatives.values,
-        partial(derivatives.slope, weights=one),
-        partial(derivatives.hessian, weights=one),
-    )
+def derivatives_of(function: Function, bounds: Bounds) -> Derivatives:
+    n = len(bounds[0])
+    closed, numbers = trace(function, n, lifts_numbers=True)
+    data = imported().device_put((list(closed.consts), numbers))
+    return Derivatives(program_of(closed.jaxpr, data, (closed.out_avals[0].size, n)), data, bounds)
 
 
 def complete_block(block: Block, bounds: Bounds) -> None:
     """A block with a Jacobian of its own may not be JAX's to trace, and is left as it is."""
     if block.jacobian:
         return
-    derivatives = Derivatives(block.function, bounds)
+    derivatives = derivatives_of(block.function, bounds)
     if block.sparsity is not None:
         first = derivatives.program.first
         first.extend(positions_of(block.sparsity, first.shape, f"the sparsity of {block.name}"))

@@ -1,7 +1,7 @@
 """SciPy's way of stating a problem."""
 
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -20,12 +20,14 @@ from ._constraints import (
     split,
     with_arguments,
 )
-from ._functions import Function, Vector, as_vector, make_options, read_start
+from ._functions import Differences, Function, Vector, as_vector, make_options, read_start
 from ._optimize_result import inverse_hessian, summarize
+from ._patterns import PatternGrew
 from ._products import Compressed, Products, scattered
 from ._progress import Progress
 from ._remembered import mapping
 from ._scipy_options import Choices, translate
+from ._sensitivity import Origin, Sensitivity
 
 MOST_PRODUCTS = 200
 """A Hessian is built from `hessp` if that takes at most this many products."""
@@ -45,7 +47,9 @@ def minimize(
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
     *,
-    warm_start: Mapping[str, Any] | None = None,
+    warm_start: Any = None,
+    starts: int | None = None,
+    seed: int | None = None,
 ) -> Any:
     """Minimises fun(x, *args), with the arguments of `scipy.optimize.minimize`.
 
@@ -71,18 +75,21 @@ def minimize(
         options: "maxiter", "maxfev", "disp"; for differences "eps", "finite_diff_rel_step", "noise"
             and "workers"; Ipopt's options; and the settings of `arcnlp methods`.
         warm_start: An earlier result, whose x, y and z are the start in place of x0.
+        starts: How many starts to solve from, x0 among them. The result is the best, and lists the
+            distinct ones as solutions. It may be an option too, as may seed.
+        seed: Chooses other starts.
 
     Returns:
         An `OptimizeResult`, or without SciPy a class like it. Besides x, fun, success, status,
         message, jac, nit, nfev, njev, nhev and constr_violation, it has the status
         in a word as ending, and the multipliers: y for the rows
         and z for the bounds, with grad f + J'y - z = 0; v as trust-constr gives them; and
-        multipliers as SLSQP does.
+        multipliers as SLSQP does. `arcnlp.sensitivity` takes it.
 
     Raises:
         ValueError: An argument is wrong, or a function's result has the wrong shape.
     """
-    choices = translate(method, tol, hess, options or {})
+    choices = translate(method, tol, hess, {"starts": starts, "seed": seed, **(options or {})})
     start = read_start(x0)
     if warm_start is not None:
         start = as_vector(warm_start["x"], len(start), "warm_start.x").copy()
@@ -153,7 +160,9 @@ class Statement:
             result = summarize(progress.run(settings, warm_start), assembly, bounds is not None)
         if choices.returns_all:
             result["allvecs"] = progress.points
-        if not self.blocks:
+        parts = objective, self.blocks, start, box, choices.differences, uses_jax
+        Origin(partial(factorize, *parts)).attach(result)
+        if not self.blocks and not choices.search:
             is_limited = choices.method == "l-bfgs-b" or (bounds is not None and not choices.method)
             result["hess_inv"] = inverse_hessian(assembly, is_limited)
         return result, assembly
@@ -162,13 +171,34 @@ class Statement:
         function = with_arguments(self.fun, self.arguments)
         hessian = derivative(self.hess, "hess", self.arguments)
         if uses_jax:
-            function, gradient, own = _jax.of_objective(function, box)
+            function, gradient, own = _jax.derivatives_of(function, box).of_objective()
             return Objective(function, gradient, hessian or own)
         if self.hess is None and self.hessp and all(b.hessian or b.is_linear for b in self.blocks):
             hessian = from_products(with_arguments(self.hessp, self.arguments), start, box)
         if self.jac is True:
             return Objective(*split(function, len(start)), hessian)
         return Objective(function, derivative(self.jac, "jac", self.arguments), hessian)
+
+
+def factorize(
+    objective: Objective,
+    blocks: list[Block],
+    start: Vector,
+    box: tuple[Vector, Vector],
+    differences: Differences,
+    uses_jax: bool,
+    x: ArrayLike,
+    y: ArrayLike,
+) -> Sensitivity:
+    """With an assembly of its own, so that a result does not keep the values of its solve."""
+    point = as_vector(x, len(box[0]), "x")
+    with _jax.double_precision() if uses_jax else nullcontext():
+        assembly = Assembly(objective, blocks, point, box, differences)
+        assembly.counted.budget = np.inf
+        while True:
+            with suppress(PatternGrew):
+                functions = assembly.functions(start)
+                return Sensitivity(_core.Sensitivity.of_functions(functions, point, y))
 
 
 def from_products(hessp: Function, start: Vector, box: tuple[Vector, Vector]) -> Function | None:

@@ -13,8 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._functions import LOG, SILENT, Indices, Positions, Run, Vector, as_text, make_options
-from ._result import Iteration, Result
+from ._functions import (
+    LOG,
+    SILENT,
+    Indices,
+    Positions,
+    Run,
+    Vector,
+    as_text,
+    make_options,
+    read_search,
+)
+from ._result import Iteration, LocalSolution, Result
+from ._sensitivity import Estimate, Origin, Sensitivity
 
 Source = tuple[str, dict[str, str]]
 """A model's path or name, and its parameters."""
@@ -96,6 +107,10 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<arcnlp.Model {self.name}: n = {self.n}, m = {self.m}, {self.backend} back end>"
+
+    @property
+    def _origin(self) -> Origin:
+        return Origin(lambda x, y: Sensitivity(_core.Sensitivity.of_model(self._file, x, y), self))
 
     @cached_property
     def is_linear(self) -> NDArray[np.bool_]:
@@ -209,7 +224,9 @@ def solve(
     time_limit: float | None = None,
     threads: int | None = None,
     x0: ArrayLike | None = None,
-    warm_start: Result | None = None,
+    warm_start: Result | LocalSolution | Estimate | None = None,
+    starts: int | None = None,
+    seed: int | None = None,
     verbose: bool = False,
     callback: Callable[[Iteration], object] | None = None,
     options: Mapping[str, object] | None = None,
@@ -222,10 +239,12 @@ def solve(
         tol: The tolerance of the stopping test, by default 1e-8.
         max_iter: The most iterations, by default 3000.
         time_limit: In seconds of wall-clock time.
-        threads: For large factorisations, by default 1.
+        threads: For large factorisations, or for several starts. By default 1.
         x0: A start in place of the model's.
         warm_start: An earlier result, whose x, y and z are the start.
-        verbose: Whether to print a log to `sys.stdout`.
+        starts: How many starts to solve from, the usual one among them. The result is the best.
+        seed: Chooses other starts.
+        verbose: Whether to print a log to `sys.stdout`, or a line for each of several starts.
         callback: Called at the start and after each step. A true result ends the solve.
         options: The method's settings, as --set takes them, and options under Ipopt's names.
 
@@ -242,11 +261,22 @@ def solve(
         run.y, run.z = model._file.starting_multipliers() or (None, None)
     if callback is not None:
         run.callback = lambda fields: callback(Iteration(**fields))
-    return Result(
+    run.search = read_search(starts, seed, verbose)
+    if run.search and int(run.options.get("arcnlp.threads") or 1) > 1 and model.backend == "native":
+        (place, parameters), copy = model._source, load(*model._source, backend="native")
+        if fingerprint(copy) != fingerprint(model):
+            raise ValueError(f"{place} has changed, and each thread needs to read it again")
+        run.search.source = place, list(parameters.items())
+    fields = model._solver.solve_model(model._file, run)
+    if run.search:
+        fields["solutions"] = [LocalSolution(**solution) for solution in fields["solutions"]]
+    result = Result(
         problem=model.name,
         n=model.n,
         m=model.m,
         backend=model.backend,
         load_seconds=model._load_seconds,
-        **model._solver.solve_model(model._file, run),
+        **fields,
     )
+    model._origin.attach(result)
+    return result

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ._assembly import Assembly
+from ._core import EvaluationError
 from ._functions import Indices, Vector
-from ._result import brief, table
+from ._result import LocalSolution, brief, table
 
 CODES = {
     "optimal": 0,
@@ -121,6 +122,12 @@ def summarize(fields: dict[str, Any], assembly: Assembly, has_bounds: bool) -> A
     result.update(
         {key: fields[key] for key in ("ray", "certificate") if fields.get(key) is not None}
     )
+    if "solutions" in fields:
+        solutions = [LocalSolution(**solution) for solution in fields["solutions"]]
+        result.update(starts=fields["starts"], solutions=solutions, failures=fields["failures"])
+        if assembly.slope and np.isnan(gradient).all():
+            with suppress(EvaluationError):
+                result["jac"] = assembly.slope(x).copy()
     return result
 
 

@@ -55,17 +55,22 @@ class Progress:
         self.points = [x.copy()]
 
     def run(self, options: _core.Options, warm: Mapping[str, Any] | None) -> dict[str, Any]:
-        assembly, choices = self.assembly, self.choices
+        assembly, choices, start = self.assembly, self.choices, self.x
         limit = int(float(options.get("max_iter") or DEFAULT_ITERATIONS))
         assembly.counted.budget = choices.budget
         is_followed = self.callback or choices.returns_all or choices.budget < np.inf
         run = Run(options, callback=self.observe if is_followed or assembly.may_grow() else None)
+        run.search = choices.search
         if warm is not None:
             run.y, run.z = warm["y"], warm["z"]
         while True:
             try:
                 fields = _core.Solver().solve_functions(assembly.functions(self.x), run)
             except PatternGrew:
+                if run.search:
+                    # The starts depend on the first, so all run again.
+                    self.x = start
+                    continue
                 self.earlier = self.steps
                 options.set("max_iter", str(max(limit - self.steps, 0)))
             except BudgetSpent:

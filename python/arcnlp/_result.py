@@ -1,10 +1,32 @@
 """What a solve reports, during and after."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ._functions import Vector
+from ._sensitivity import Sensitivity, sensitivity
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LocalSolution:
+    """One of the distinct solutions that several starts have found. It can be a warm start."""
+
+    objective: float
+    status: str
+    """optimal or acceptable."""
+    count: int
+    """How many starts ended here."""
+    start: int
+    """The first that did. The problem's own is 0."""
+    x: Vector
+    y: Vector
+    z: Vector
+
+    def __getitem__(self, name: str) -> Any:
+        """As `minimize` reads a warm start."""
+        return vars(self)[name]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,6 +87,16 @@ class Result:
     """Where second derivatives came from: exact, quasi-newton or differences."""
     hints: list[str]
     """After a failure, what stands in the way and what to try."""
+    starts: int = 1
+    """How many starts ran. The fields above are those of the best."""
+    solutions: list[LocalSolution] | None = None
+    """With several starts, the distinct solutions, the best first. A better one may exist."""
+    failures: dict[str, int] | None = None
+    """With several starts, how many ended in each status that is no solution."""
+
+    def sensitivity(self) -> Sensitivity:
+        """Factorises at this solution, from which its derivatives follow."""
+        return sensitivity(self)
 
     def __repr__(self) -> str:
         lines = {
@@ -76,6 +108,8 @@ class Result:
             "iterations": f"{self.iterations} of {self.method}, in {self.seconds:.3g} s",
             **{name: brief(getattr(self, name)) for name in "xyz"},
         }
+        if self.solutions is not None:
+            lines["solutions"] = f"{len(self.solutions)} distinct ones from {self.starts} starts"
         lines.update(hint.partition(": ")[::2] for hint in self.hints)
         return table(lines)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ._constraints import DIFFERENCES
-from ._functions import LOG, SILENT, SUMMARY, Differences, as_steps
+from ._functions import LOG, SILENT, SUMMARY, Differences, Search, as_steps, read_search
 from ._remembered import Mapper
 
 SCIPY_METHODS = [
@@ -86,6 +86,7 @@ class Choices:
     budget: float = np.inf
     workers: Mapper | int | None = None
     returns_all: bool = False
+    search: Search | None = None
 
 
 def translate(
@@ -104,6 +105,7 @@ def translate(
     settings["tol"] = min(filter(None, tolerances), default=0 if tolerances else tol)
     if settings["tol"] == 0:
         settings["tol"] = LEAST_TOLERANCE
+    starts, seed = given.pop("starts", None), given.pop("seed", None)
     for name, value in given.items():
         if name in ("disp", "verbose"):
             is_brief = name == "verbose" and value == 1
@@ -129,4 +131,7 @@ def translate(
             settings[name] = value
     if choices.budget < 1:
         raise ValueError(f"maxfev must be at least 1, not {choices.budget}")
+    choices.search = read_search(starts, seed, settings["print_level"] != SILENT)
+    if choices.search and choices.budget < np.inf:
+        raise ValueError("several starts take no maxfev: limit each by maxiter")
     return choices

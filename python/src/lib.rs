@@ -7,7 +7,9 @@ mod errors;
 mod fit;
 mod model;
 mod report;
+mod sensitivity;
 mod solver;
+mod starts;
 mod verify;
 mod watch;
 
@@ -34,6 +36,8 @@ mod _core {
     use super::errors::EvaluationError;
     #[pymodule_export]
     use super::model::Model;
+    #[pymodule_export]
+    use super::sensitivity::Sensitivity;
     #[pymodule_export]
     use super::solver::{Options, Solver};
     #[pymodule_export]

@@ -1,6 +1,6 @@
 //! A solution and an iteration as dictionaries, with the fields of the classes in `_result.py`.
 
-use arcnlp::{Hint, Iteration, Solution, Status, Verification};
+use arcnlp::{Hint, Iteration, Minima, Solution, Status, Verification};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -13,6 +13,7 @@ macro_rules! fields {
         Ok(fields)
     }};
 }
+pub(crate) use fields;
 
 pub fn solution<'py>(
     py: Python<'py>,
@@ -52,6 +53,31 @@ pub fn solution<'py>(
         hessian: solution.hessian.name(),
         hints: hints.iter().map(Hint::to_string).collect::<Vec<_>>(),
     }
+}
+
+/// Adds what several starts have found to the fields of the best.
+pub fn add_minima(fields: &Bound<'_, PyDict>, minima: &Minima) -> PyResult<()> {
+    let (py, mut solutions) = (fields.py(), Vec::new());
+    for minimum in &minima.distinct {
+        let (solution, array) = (&minimum.solution, |values| arrays::new(py, values));
+        let described: PyResult<_> = fields! { py,
+            objective: solution.objective,
+            status: solution.status.name(),
+            count: minimum.count,
+            start: minimum.start,
+            x: array(&solution.x)?,
+            y: array(&solution.y)?,
+            z: array(&solution.z)?,
+        };
+        solutions.push(described?);
+    }
+    let failures = PyDict::new(py);
+    for (status, count) in &minima.failures {
+        failures.set_item(status.name(), count)?;
+    }
+    fields.set_item("starts", minima.starts)?;
+    fields.set_item("solutions", solutions)?;
+    fields.set_item("failures", failures)
 }
 
 pub fn verification<'py>(py: Python<'py>, found: &Verification) -> PyResult<Bound<'py, PyDict>> {

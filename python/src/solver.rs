@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use arcnlp::{Hint, IpoptOptions, Problem, Solution};
+use arcnlp::{Hint, IpoptOptions, Minima, Problem, Solution};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -11,6 +11,7 @@ use crate::callbacks::Callbacks;
 use crate::errors::{Nesting, Pending, convert, exclusive};
 use crate::model::Model;
 use crate::report;
+use crate::starts::Search;
 use crate::watch::{Console, Watch};
 
 /// Under Ipopt's names, and under arcnlp's with the prefix `arcnlp.`.
@@ -62,6 +63,7 @@ pub struct Run<'py> {
     z: Option<Array<'py>>,
     callback: Option<Py<PyAny>>,
     explains: bool,
+    search: Option<Search>,
 }
 
 /// The same with nothing that needs the interpreter's lock.
@@ -70,7 +72,11 @@ pub struct Plan {
     pub options: arcnlp::Options,
     pub callback: Option<Py<PyAny>>,
     explains: bool,
+    search: Option<Search>,
 }
+
+/// The solution, its hints, and what else several starts have found.
+type Ending = (Solution, Vec<Hint>, Option<Minima>);
 
 impl Plan {
     pub fn new(run: Run<'_>, problem: &dyn Problem) -> PyResult<Self> {
@@ -99,6 +105,7 @@ impl Plan {
             options,
             callback: run.callback,
             explains: run.explains,
+            search: run.search,
         })
     }
 
@@ -107,8 +114,29 @@ impl Plan {
         solver: &mut arcnlp::Solver,
         problem: &mut dyn Problem,
         pending: &Pending,
-    ) -> PyResult<(Solution, Vec<Hint>)> {
+    ) -> PyResult<Ending> {
         let _nesting = Nesting::enter()?;
+        let (solution, minima) = match &self.search {
+            Some(search) => {
+                let minima = search.run(self, problem, pending)?;
+                (minima.best.clone(), Some(minima))
+            }
+            None => (self.solve_once(solver, problem, pending)?, None),
+        };
+        let hints = if self.explains && !pending.is_set() {
+            solution.hints(problem)
+        } else {
+            Vec::new()
+        };
+        Ok((solution, hints, minima))
+    }
+
+    fn solve_once(
+        &self,
+        solver: &mut arcnlp::Solver,
+        problem: &mut dyn Problem,
+        pending: &Pending,
+    ) -> PyResult<Solution> {
         let (mut console, mut watch) = (
             Console(pending),
             Watch::new(self.callback.as_ref(), pending),
@@ -120,13 +148,7 @@ impl Plan {
             Some(&mut console),
             Some(&mut watch),
         );
-        let solution = solution.map_err(convert)?;
-        let hints = if self.explains && !pending.is_set() {
-            solution.hints(problem)
-        } else {
-            Vec::new()
-        };
-        Ok((solution, hints))
+        solution.map_err(convert)
     }
 }
 
@@ -134,11 +156,15 @@ impl Plan {
 fn conclude(
     py: Python<'_>,
     pending: Pending,
-    ending: PyResult<(Solution, Vec<Hint>)>,
+    ending: PyResult<Ending>,
 ) -> PyResult<Bound<'_, PyDict>> {
     pending.raise()?;
-    let (solution, hints) = ending?;
-    report::solution(py, &solution, &hints)
+    let (solution, hints, minima) = ending?;
+    let fields = report::solution(py, &solution, &hints)?;
+    if let Some(minima) = &minima {
+        report::add_minima(&fields, minima)?;
+    }
+    Ok(fields)
 }
 
 #[pyclass(frozen, module = "arcnlp._core")]

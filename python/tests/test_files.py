@@ -47,7 +47,13 @@ def test_parameters_are_as_on_the_command_line():
 def test_a_result_has_the_fields_of_the_json():
     fields = json.loads(subprocess.check_output([PROGRAM, "HS100", "--json"]))
     result = pickle.loads(pickle.dumps(arcnlp.solve("HS100")))
-    assert set(dataclasses.asdict(result)) == {*fields, "success"}
+    assert set(dataclasses.asdict(result)) == {
+        *fields,
+        "success",
+        "starts",
+        "solutions",
+        "failures",
+    }
     for name in (name for name in fields if not name.endswith("seconds")):
         assert np.array_equal(getattr(result, name), fields[name]), name
     assert "status: optimal\n" in repr(result) and "680.63005" in repr(result)
