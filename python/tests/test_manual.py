@@ -8,7 +8,17 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/fitting.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/fitting.md",
+        "docs/what-if.md",
+        "docs/sensitivity.md",
+        "docs/starts.md",
+    ],
+)
 def test_each_example_runs(page, capsys):
     examples, names = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL), {}
     assert examples
