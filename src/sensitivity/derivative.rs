@@ -60,6 +60,13 @@ pub struct Gradient {
     pub flaws: Vec<Flaw>,
 }
 
+/// What becomes of the entries that the null space leaves open.
+#[derive(Clone, Copy, PartialEq)]
+enum Open {
+    Erased,
+    Shortest,
+}
+
 /// The work space of one direction: its change, and the rates of u and w.
 #[derive(Debug, Default)]
 pub(super) struct Direction {
@@ -84,9 +91,19 @@ impl Sensitivity {
     /// # Errors
     /// If a vector has the wrong length or is not finite, or equal bounds change differently.
     pub fn forward(&mut self, perturbation: &Perturbation) -> Result<Derivative> {
+        self.rates(perturbation, Open::Erased)
+    }
+
+    /// As [`forward`](Self::forward), but where the solution is not unique, the entries that are left
+    /// open get the shortest rates that fit the others.
+    pub(crate) fn forward_to_nearest(&mut self, perturbation: &Perturbation) -> Result<Derivative> {
+        self.rates(perturbation, Open::Shortest)
+    }
+
+    fn rates(&mut self, perturbation: &Perturbation, open: Open) -> Result<Derivative> {
         self.with_direction(|this, direction| {
             let direct = this.translate(perturbation, &mut direction.change)?;
-            let (objective, flaws) = this.differentiate(direction);
+            let (objective, flaws) = this.differentiate(direction, open);
             let (n, m, rows) = (this.names.n, this.names.m, this.names.rows);
             Ok(Derivative {
                 objective: this.sign * (direct + objective) + 0.0,
@@ -116,7 +133,7 @@ impl Sensitivity {
             add_part(&mut change.lower, -sign, &weights.z);
             add_part(&mut change.lower[rows..], sign, &weights.y);
             change.upper.copy_from_slice(&change.lower);
-            let (_, flaws) = this.differentiate(direction);
+            let (_, flaws) = this.differentiate(direction, Open::Erased);
             Ok(this.gradient(direction, weights.objective, flaws))
         })
     }
@@ -179,7 +196,7 @@ impl Sensitivity {
     }
 
     /// Writes the rates. Returns that of the objective through the bounds, and the flaws.
-    fn differentiate(&mut self, direction: &mut Direction) -> (f64, Vec<Flaw>) {
+    fn differentiate(&mut self, direction: &mut Direction, open: Open) -> (f64, Vec<Flaw>) {
         let result = self.solve_checked(direction);
         let Direction { u, w, .. } = direction;
         let mut objective = match result {
@@ -206,7 +223,9 @@ impl Sensitivity {
             }
             flaws.push(self.names.flaw(Cause::WeaklyActive, moved));
         }
-        self.erase(direction, &self.null_space.support);
+        if open == Open::Erased {
+            self.erase(direction, &self.null_space.support);
+        }
         let Direction { u, w, .. } = direction;
         let rows = self.names.rows;
         if flaws.is_empty() && !(all_finite(u) && all_finite(&w[..rows])) {

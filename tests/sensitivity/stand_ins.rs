@@ -125,6 +125,39 @@ fn k_aug_solves_a_model_that_is_not_solved_and_dot_sens_reads_its_file() {
 }
 
 #[test]
+fn both_routes_give_an_estimate_where_a_derivative_is_missing() {
+    let rows = [("o1 o0 v0 v1 v2", "4 0"), ("v2", "4 1")];
+    // Any x + y = p is optimal, and the nearest to (½, ½) shares the change. With the cost
+    // (y − 1)² + x² and x ≥ 0, that bound is weakly active, and a larger p is shared too.
+    for (bound, objective, expected) in [
+        ("3", "o5 v2 n2", [0.75, 0.75, 1.5]),
+        ("2 0", "o0 o5 o1 v1 n1 n2 o5 v0 n2", [0.25, 1.25, 1.5]),
+    ] {
+        let text = bounded(&rows, &[bound, "3", "3"], objective);
+        let start = format!(
+            "\nx3\n0 {}\n1 {}\n2 1\nr\n",
+            expected[0] - 0.25,
+            expected[1] - 0.25
+        );
+        let user =
+            user(&(text.replacen("C0\n", &format!("{MARKS}C0\n"), 1)).replace("\nr\n", &start));
+        run(&user, "ipopt_sens m -AMPL run_sens=yes");
+        assert_near(&suffix(&user, 4, "sens_sol_state_1"), &expected);
+        assert!(run(&user, "k_aug m -AMPL dsdp_mode=").contains("are NaN"));
+        run(&user, "dot_sens m -AMPL dsdp_mode=");
+        assert_near(&numbers(&user.read("dot_out.out"))[..3], &[0.25, 0.25, 0.5]);
+    }
+}
+
+#[test]
+fn a_parameters_own_bounds_do_not_count_in_a_solve_either() {
+    let user = user(&model("3").replace("b\n3\n3\n3\n", "b\n3\n3\n4 10\n"));
+    assert!(user.read("m.nl").contains("4 10"));
+    run(&user, "k_aug m -AMPL dsdp_mode=");
+    assert_near(&numbers(&user.read("dsdp_in_.in"))[..3], &[0.0, -1.0, -1.0]);
+}
+
+#[test]
 fn what_cannot_be_answered_is_refused() {
     let text = model("3");
     let conflict = text.replace("C0\no1\no0\nv0\nv1\nv2", "C0\no1\nv2\nn1");
@@ -179,11 +212,7 @@ fn what_cannot_be_answered_is_refused() {
         );
         assert!(!user.path("m.sol").exists());
     }
-    for (content, expected) in [
-        ("1 2 3", "3 numbers, not 5"),
-        ("1\n2 x", "dsdp_in_.in:2"),
-        ("NaN 0 0 0 0", "no derivative"),
-    ] {
+    for (content, expected) in [("1 2 3", "3 numbers, not 5"), ("1\n2 x", "dsdp_in_.in:2")] {
         let user = user(&text);
         user.write("dsdp_in_.in", content);
         assert!(errors(&call(&user, "dot_sens m -AMPL dsdp_mode=")).contains(expected));

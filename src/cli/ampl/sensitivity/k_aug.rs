@@ -4,8 +4,9 @@
 use std::fmt::{self, Write as _};
 use std::io::Write;
 use std::path::Path;
+use std::time::Instant;
 
-use super::{causes, factorize, fault, holders, move_rows, numbered};
+use super::{Holder, Parametric, causes, factorize, fault, holders, move_rows, numbered};
 use crate::cli::ampl::flags::Call;
 use crate::cli::ampl::sol::write_values;
 use crate::cli::ampl::{Program, VERSION};
@@ -15,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::linalg::vector::{add_scaled, all_finite};
 use crate::method::Status;
 use crate::problem::Problem;
+use crate::sensitivity::Sensitivity;
 use crate::solve::{Answer, Options, solve, verify};
 use crate::source::{self, LoadOptions, Model, lookup, text};
 use crate::study::files;
@@ -53,14 +55,20 @@ pub(in crate::cli::ampl) fn serve(
     if call.writes_solution {
         files::check_destination(&call.solution_file)?;
     }
+    let started = Instant::now();
     let mut job = Job::open(program, call)?;
     if chosen.contains(&MATRICES) {
         job.write_matrices()?;
     }
     if program == Program::DotSens {
         job.estimate()?;
+        write_numbers(
+            "timings_dot_driver_dsdp.txt",
+            [started.elapsed().as_secs_f64()],
+        )?;
     } else if chosen.contains(&DERIVATIVES) {
         job.write_derivatives()?;
+        write_numbers("timings_k_aug_dsdp.txt", [started.elapsed().as_secs_f64()])?;
     }
     if call.writes_solution {
         files::write_whole(&call.solution_file, job.to_string().as_bytes())?;
@@ -148,19 +156,24 @@ impl Job {
         files::write_whole(&folder.join("A_print.txt"), entries.as_bytes())
     }
 
-    fn write_derivatives(&mut self) -> Result<()> {
-        let holders = holders(&self.model, &self.parameter_rows()?, "dcdp")?;
-        self.reach_solution()?;
+    fn factorize(&mut self, rows: &[usize]) -> Result<Sensitivity> {
+        let holders = holders(&self.model, rows, "dcdp")?;
+        self.reach_solution(&holders)?;
         let is_maximization = self.model.is_maximization();
-        let mut sensitivity = factorize(
+        factorize(
             &mut self.model,
             &holders,
             is_maximization,
             [&self.x, &self.y],
-        )?;
+        )
+    }
+
+    fn write_derivatives(&mut self) -> Result<()> {
+        let rows = self.parameter_rows()?;
+        let mut sensitivity = self.factorize(&rows)?;
         let mut text = String::new();
-        for (number, holder) in (1..).zip(&holders) {
-            let rates = sensitivity.forward(&move_rows(self.y.len(), [(holder.row, 1.0)]))?;
+        for (number, &row) in (1..).zip(&rows) {
+            let rates = sensitivity.forward(&move_rows(self.y.len(), [(row, 1.0)]))?;
             let cause = causes(&rates.flaws);
             if rates.objective.is_nan() {
                 let cause = format!("there is no derivative by parameter {number}: {cause}");
@@ -179,19 +192,25 @@ impl Job {
                     .map(|rate| 0.0 - rate),
             );
         }
+        let order: String = rows.iter().map(|row| format!("{}\n", row + 1)).collect();
+        files::write_whole(Path::new("conorder.txt"), order.as_bytes())?;
         files::write_whole(Path::new(DERIVATIVE_FILE), text.as_bytes())
     }
 
     /// `get_dsdp` sends no bound multipliers, and may send no duals and a point that is no solution.
-    fn reach_solution(&mut self) -> Result<()> {
+    fn reach_solution(&mut self, holders: &[Holder]) -> Result<()> {
+        let problem = &mut Parametric {
+            is_maximization: self.model.is_maximization(),
+            model: &mut self.model,
+            holders,
+        };
         let mut options = Options {
             tolerance: LOOSE_TOLERANCE,
             ..Options::default()
         };
         let mut answer = Answer::new(Status::Optimal, self.x.clone());
-        let mut holds = |answer: &Answer| {
-            verify(&mut self.model, answer, &options).is_ok_and(|found| found.holds)
-        };
+        let mut holds =
+            |answer: &Answer| verify(problem, answer, &options).is_ok_and(|found| found.holds);
         answer.y = Some(self.y.clone());
         if holds(&answer) {
             return Ok(());
@@ -202,11 +221,12 @@ impl Job {
         if lacks_only_duals {
             // A cold start would push the point off its bounds, and might end at another solution.
             options.warm_start_from(None, None, Some(&vec![0.0; self.x.len()]));
-        } else {
-            self.warn("the model's point is no solution, so the model is solved first");
         }
         log::catch_interrupts(&mut options);
-        let solution = solve(&mut self.model, &options)?;
+        let solution = solve(problem, &options)?;
+        if !lacks_only_duals {
+            self.warn("the model's point is no solution, so the model is solved first");
+        }
         if !solution.is_solved() {
             let status = crate::cli::solve::status(&solution);
             let cause = format!("there are no derivatives, since the solve ended in {status}");
@@ -229,26 +249,52 @@ impl Job {
             let cause = format!("{found} numbers, not {length} for each of {count} parameters");
             return Err(Error::input(DERIVATIVE_FILE, None, cause));
         }
-        for (row, block) in rows.iter().zip(numbers.chunks_exact(length)) {
-            if let Some(&(_, step)) = steps.iter().find(|it| it.0 == *row && it.1 != 0.0) {
-                add_scaled(&mut self.x, step, &block[..n]);
-                // A multiplier without a derivative stays as it is.
-                let known = self
-                    .y
-                    .iter_mut()
-                    .zip(&block[n..])
-                    .filter(|it| it.1.is_finite());
-                known.for_each(|(y, rate)| *y += step * rate);
+        let step_of = |row: &usize| steps.iter().find(|it| it.0 == *row).map_or(0.0, |it| it.1);
+        let steps: Vec<_> = rows.iter().map(step_of).collect();
+        let mut moves = vec![0.0; length];
+        for (&step, block) in steps.iter().zip(numbers.chunks_exact(length)) {
+            if step != 0.0 {
+                add_scaled(&mut moves, step, block);
             }
         }
-        match self.x.iter().position(|x| !x.is_finite()) {
-            Some(i) => {
-                let name = crate::problem::describe_variable(&self.model, i);
-                let cause = format!("{name} has no derivative: k_aug has said why");
-                Err(Error::input(DERIVATIVE_FILE, None, cause))
-            }
-            None => Ok(()),
+        if !all_finite(&moves[..n]) {
+            moves = self.moves_without_derivatives(&rows, &steps)?;
         }
+        add_scaled(&mut self.x, 1.0, &moves[..n]);
+        // A multiplier without a derivative stays as it is.
+        let known = self
+            .y
+            .iter_mut()
+            .zip(&moves[n..])
+            .filter(|it| it.1.is_finite());
+        known.for_each(|(y, change)| *y += change);
+        write_numbers("delta_p.out", steps)?;
+        write_numbers("dot_out.out", moves)
+    }
+
+    /// The moves of x and y. A variable may be left open, as a control is at the first point of a
+    /// collocation, and then goes to the nearest solution. At a kink the active set is followed.
+    fn moves_without_derivatives(&mut self, rows: &[usize], steps: &[f64]) -> Result<Vec<f64>> {
+        let mut sensitivity = self.factorize(rows)?;
+        let change = move_rows(
+            self.y.len(),
+            rows.iter().zip(steps).map(|(&row, step)| (row, -step)),
+        );
+        let rates = sensitivity.forward_to_nearest(&change)?;
+        if !rates.flaws.is_empty() {
+            self.warn(&causes(&rates.flaws));
+        }
+        if all_finite(&rates.x) {
+            return Ok([rates.x, rates.y].concat());
+        }
+        let mut end = sensitivity.step(&change)?;
+        if !end.flaws.is_empty() {
+            let cause = causes(&end.flaws);
+            return Err(Error::Unsupported(format!("there is no estimate: {cause}")));
+        }
+        add_scaled(&mut end.x, -1.0, &self.x);
+        add_scaled(&mut end.y, -1.0, &self.y);
+        Ok([end.x, end.y].concat())
     }
 }
 
@@ -263,6 +309,11 @@ impl fmt::Display for Job {
 
 fn lines(values: impl IntoIterator<Item = f64>) -> String {
     (values.into_iter().map(|value| format!("{value:e}\n"))).collect()
+}
+
+/// To a file that Pyomo keeps, and does not read.
+fn write_numbers(file: &str, values: impl IntoIterator<Item = f64>) -> Result<()> {
+    files::write_whole(Path::new(file), lines(values).as_bytes())
 }
 
 fn read_numbers() -> Result<Vec<f64>> {

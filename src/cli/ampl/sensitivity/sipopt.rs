@@ -151,7 +151,10 @@ impl Plan {
         change: &Perturbation,
         warnings: &mut Vec<String>,
     ) -> Result<[Vec<f64>; 3]> {
-        let (rates, followed) = (sensitivity.forward(change)?, sensitivity.step(change)?);
+        let (rates, followed) = (
+            sensitivity.forward_to_nearest(change)?,
+            sensitivity.step(change)?,
+        );
         if !rates.flaws.is_empty() {
             warnings.push(causes(&rates.flaws));
         }
