@@ -204,6 +204,9 @@ void solves() {
 
     Run reversed("nlp_scaling_method user-scaling");
     reversed.problem->factor = -0.01;
+    // From 2 on f rises, so there is one local maximum.
+    reversed.problem->lowest = 2;
+    reversed.problem->total = 20;
     reversed.report("maximum by scaling");
     Run limited("hessian_approximation limited-memory"), lacking;
     limited.problem->has_hessian = lacking.problem->has_hessian = false;
