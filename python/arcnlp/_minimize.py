@@ -158,6 +158,9 @@ class Statement:
             assembly = Assembly(objective, self.blocks, start, box, choices.differences, mapper)
             progress = Progress(assembly, start, callback, choices)
             result = summarize(progress.run(settings, warm_start), assembly, bounds is not None)
+        if choices.method == "slsqp" and assembly.lacking:
+            # SLSQP drops the fixed variables as soon as any function needs differences.
+            result["jac"][box[0] == box[1]] = np.nan
         if choices.returns_all:
             result["allvecs"] = progress.points
         parts = objective, self.blocks, start, box, choices.differences, uses_jax

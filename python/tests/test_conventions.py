@@ -86,3 +86,19 @@ def test_endless_nesting_is_a_recursion_error():
 
     with pytest.raises(RecursionError):
         endless([0.0])
+
+
+@pytest.mark.parametrize(
+    ("method", "row_jacobian", "slope"),
+    [("SLSQP", "2-point", np.nan), ("SLSQP", np.ones_like, -2), (None, "2-point", -2)],
+)
+def test_slsqp_has_no_slope_for_a_fixed_variable_beside_differences(method, row_jacobian, slope):
+    result = arcnlp.minimize(
+        distance,
+        [0, 2],
+        method=method,
+        jac=lambda x: 2 * (x - 3),
+        bounds=[(None, None), (2, 2)],
+        constraints=NonlinearConstraint(np.sum, -np.inf, 3, jac=row_jacobian),
+    )
+    np.testing.assert_allclose(result.jac, [-4, slope], rtol=1e-5)
