@@ -173,3 +173,49 @@ def test_a_warm_start_saves_values_and_an_unknown_multiplier_is_nan():
     again = arcnlp.minimize(**problem, warm_start=first)
     assert again.success and again.nfev < first.nfev
     near(again.x, hs71.X)
+
+
+def least_deviations(seed, n):
+    """An L1 regression, with its minimum from the equivalent linear program."""
+    random, m = np.random.default_rng(seed), 10 * n
+    matrix = random.normal(size=(m, n))
+    data = matrix @ random.normal(size=n) + 0.3 * random.laplace(size=m)
+    program = optimize.linprog(
+        np.r_[np.zeros(n), np.ones(2 * m)],
+        A_eq=np.c_[matrix, np.eye(m), -np.eye(m)],
+        b_eq=data,
+        bounds=[(None, None)] * n + [(0, None)] * 2 * m,
+    )
+    return lambda x: np.abs(matrix @ x - data).sum(), np.zeros(n), program.fun
+
+
+@pytest.mark.parametrize(
+    ("function", "start", "least"),
+    [
+        *((lambda x: abs(x[0] - 1) + abs(x[1]), x, 0) for x in ([0, 0], [3, 2], [0, 1])),
+        (lambda x: (x[0] - 2) ** 2 + (x[1] - 0.2) ** 2 + np.abs(x).sum(), [1, 1], 1.79),
+        least_deviations(0, 2),
+        least_deviations(1, 3),
+        least_deviations(2, 5),
+    ],
+)
+def test_a_minimum_on_a_kink_is_reached_and_a_failure_there_names_it(function, start, least):
+    result = arcnlp.minimize(function, start, options={"maxiter": 300})
+    assert result.fun - least < 1e-4 * max(1, least)
+    assert result.success or "the slope jumps" in result.message
+
+
+def test_a_ridge_is_no_minimum():
+    """No single variable can lower this function where its two largest terms are equal."""
+    result = arcnlp.minimize(lambda x: np.abs(x - [1, 2, 3]).max(), [0, 0, 0])
+    assert result.fun < 1e-4 or not result.success
+
+
+@pytest.mark.parametrize("blur", [None, *BLURS])
+def test_neither_curvature_nor_noise_is_called_a_kink(blur):
+    def function(x):
+        return BLURS[blur](optimize.rosen, x) if blur else optimize.rosen(x)
+
+    for steps in range(1, 12):
+        result = arcnlp.minimize(function, [-1.2, 1], options={"maxiter": steps})
+        assert result.ending == "iteration_limit" and "the slope jumps" not in result.message

@@ -85,7 +85,10 @@ pub(super) fn run(
     }
     let is_feasible = record.has_feasible_point();
     let mut outcome = record.conclude(problem, ending);
-    if outcome.status == Status::NumericalFailure && is_feasible && !data.is_linear_program() {
+    // A limit of no steps asks only for the start's values.
+    let is_out_of_steps = outcome.status == Status::IterationLimit && outcome.iterations > 0;
+    let is_unfinished = outcome.status == Status::NumericalFailure || is_out_of_steps;
+    if is_unfinished && is_feasible && !data.is_linear_program() {
         kink::explain(problem, data, &mut outcome);
     }
     Ok((method, outcome))
