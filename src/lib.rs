@@ -52,7 +52,7 @@ pub use sensitivity::{
     Weights,
 };
 pub use solve::{
-    Answer, Hint, Measure, Method, Minima, Minimum, Options, Solution, Solver, Starts, TimeSplit,
-    Verification, solve, solve_observed, verify,
+    Answer, Conflict, ConflictMember, Hint, Measure, Method, Minima, Minimum, Options, Solution,
+    Solver, Starts, TimeSplit, Verification, solve, solve_observed, verify,
 };
 pub use source::{Backend, LoadOptions, Model, load};

@@ -407,33 +407,6 @@ impl Problem for Scalar {
 }
 
 #[test]
-fn a_limit_amid_the_watchdogs_steps_returns_the_point_that_they_left() {
-    // On |x|^1.2, Newton's step leads from x to −4x, so every step must be shortened.
-    let mut overshoot = Scalar(|x| {
-        let power = |exponent| x.abs().powf(exponent);
-        [power(1.2), 1.2 * power(0.2).copysign(x), 0.24 * power(-0.8)]
-    });
-    let mut options = Options::default();
-    options.method = Method::Line;
-    let mut log = Vec::new();
-    let mut observer = |iteration: &Iteration<'_>| {
-        log.push((iteration.kind, iteration.objective));
-        ControlFlow::Continue(())
-    };
-    arcnlp::solve_observed(&mut overshoot, &options, &mut observer).unwrap();
-    let is_on_trust = |&(kind, _): &(StepKind, f64)| kind == StepKind::Watchdog;
-    let first = log.iter().position(is_on_trust).unwrap();
-    let (before, during) = (log[first - 1].1, log[first].1);
-    assert!(during > before);
-    options.max_iterations = first;
-    let limited = arcnlp::solve(&mut overshoot, &options).unwrap();
-    assert_eq!(
-        (limited.status, limited.objective),
-        (Status::IterationLimit, before)
-    );
-}
-
-#[test]
 fn noise_in_the_objective_does_not_stop_the_run() {
     // eˣ − x is least at 0. Its values carry an error of up to 1, as after a sum that cancels,
     // and no other point's error is as low as the start's.

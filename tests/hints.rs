@@ -104,11 +104,15 @@ fn a_repeated_equation_and_the_violated_rows_are_named() {
         hints[0],
         "most violated: same_area by 6e6, area by 6, total by 5"
     );
+    assert_eq!(
+        hints[1],
+        "overdetermined: 3 equalities in 2 unknowns: same_area, area, total"
+    );
     let either = ["area follows from same_area", "same_area follows from area"];
     assert!(
         either
             .iter()
-            .any(|text| hints[1] == format!("dependent rows: the gradient of {text}")),
+            .any(|text| hints[2] == format!("dependent rows: the gradient of {text}")),
         "{hints:?}"
     );
 }

@@ -73,6 +73,7 @@ fn every_case_gives_its_listed_result() {
         let (mut model, mut options) = (case(&row["file"]), Options::default());
         match row["options"].split_once(' ') {
             Some(("--tol", tolerance)) => options.tolerance = tolerance.parse().unwrap(),
+            Some(("--max-iter", most)) => options.max_iterations = most.parse().unwrap(),
             other => assert_eq!(other, None),
         }
         let solution = solve(&mut model, &options).unwrap();

@@ -1,4 +1,4 @@
-//! Two models whose data change between solves. Each parameter lies in [−1, 1].
+//! Three models whose data change between solves. Each parameter lies in [−1, 1].
 
 use super::terms::Terms;
 
@@ -10,7 +10,7 @@ pub struct Family {
     pub build: fn(&[f64]) -> Terms,
 }
 
-pub const FAMILIES: [Family; 2] = [
+pub const FAMILIES: [Family; 3] = [
     Family {
         name: "pendulum",
         parameters: 3,
@@ -21,10 +21,16 @@ pub const FAMILIES: [Family; 2] = [
         parameters: BUSES,
         build: power_flow,
     },
+    Family {
+        name: "storage",
+        parameters: 2,
+        build: storage,
+    },
 ];
 
 const STAGES: usize = 40;
 const BUSES: usize = 30;
+const HOURS: usize = 48;
 
 /// Steers a damped pendulum from a given angle and speed to a set point, with limits on the torque
 /// and the speed.
@@ -111,6 +117,35 @@ fn power_flow(parameters: &[f64]) -> Terms {
                 );
             }
         }
+    }
+    model
+}
+
+/// A battery with losses trades for two days, from a given charge. The peaks of the price shift by up
+/// to six hours either way.
+fn storage(parameters: &[f64]) -> Terms {
+    let mut model = Terms::default();
+    let (shift, first) = (6.0 * parameters[0], 5.0 + 3.0 * parameters[1]);
+    let mut charge = model.variable(first, first, first);
+    for hour in 0..HOURS {
+        let phase = std::f64::consts::TAU * (hour as f64 - shift) / 24.0;
+        let price = 50.0 + 25.0 * phase.sin() + 15.0 * (2.0 * phase).cos();
+        let [bought, sold] = [(); 2].map(|()| model.variable(0.0, 0.5, 2.5));
+        let next = model.variable(0.5, 5.0, 10.0);
+        let balance = model.row(0.0, 0.0);
+        model.add(
+            balance,
+            &[next, charge, bought, sold],
+            |[next, now, bought, sold]| {
+                next - now * 0.999 - bought * 0.95
+                    + sold * 1.05
+                    + (bought * bought + sold * sold) * 0.01
+            },
+        );
+        model.add(None, &[bought, sold], move |[bought, sold, ..]| {
+            (bought - sold) * price
+        });
+        charge = next;
     }
     model
 }

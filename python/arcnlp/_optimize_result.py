@@ -119,9 +119,8 @@ def summarize(fields: dict[str, Any], assembly: Assembly, has_bounds: bool) -> A
         v=[y[part.rows].copy() for part in assembly.parts] + [0.0 - z] * has_bounds,
         multipliers=0.0 - np.concatenate([old[is_equal], old[~is_equal]]),
     )
-    result.update(
-        {key: fields[key] for key in ("ray", "certificate") if fields.get(key) is not None}
-    )
+    evidence = ("ray", "certificate", "conflict")
+    result.update({key: fields[key] for key in evidence if fields.get(key) is not None})
     if "solutions" in fields:
         solutions = [LocalSolution(**solution) for solution in fields["solutions"]]
         result.update(starts=fields["starts"], solutions=solutions, failures=fields["failures"])

@@ -1,12 +1,30 @@
 """What a solve reports, during and after."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from ._functions import Vector
 from ._sensitivity import Sensitivity, sensitivity
+
+
+class ConflictMember(TypedDict):
+    """One side of a constraint, or one bound of a variable."""
+
+    index: int
+    name: str
+    relation: str
+    value: float
+    weight: float
+
+
+class Conflict(TypedDict):
+    """Linear constraints and bounds that no point meets together."""
+
+    constraints: list[ConflictMember]
+    bounds: list[ConflictMember]
+    irreducible: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,6 +105,8 @@ class Result:
     """Where second derivatives came from: exact, quasi-newton or differences."""
     hints: list[str]
     """After a failure, what stands in the way and what to try."""
+    conflict: Conflict | None = None
+    """If linear constraints conflict, a set of them and of bounds of which none can be spared."""
     starts: int = 1
     """How many starts ran. The fields above are those of the best."""
     solutions: list[LocalSolution] | None = None

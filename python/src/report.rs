@@ -1,6 +1,6 @@
 //! A solution and an iteration as dictionaries, with the fields of the classes in `_result.py`.
 
-use arcnlp::{Hint, Iteration, Minima, Solution, Status, Verification};
+use arcnlp::{Conflict, ConflictMember, Hint, Iteration, Minima, Solution, Status, Verification};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -78,6 +78,27 @@ pub fn add_minima(fields: &Bound<'_, PyDict>, minima: &Minima) -> PyResult<()> {
     fields.set_item("starts", minima.starts)?;
     fields.set_item("solutions", solutions)?;
     fields.set_item("failures", failures)
+}
+
+/// As in the program's JSON.
+pub fn add_conflict(result: &Bound<'_, PyDict>, conflict: &Conflict) -> PyResult<()> {
+    let py = result.py();
+    let member = |member: &ConflictMember| -> PyResult<Bound<'_, PyDict>> {
+        fields! { py,
+            index: member.index,
+            name: &member.name,
+            relation: member.relation,
+            value: member.value,
+            weight: member.weight,
+        }
+    };
+    let all = |members: &[ConflictMember]| members.iter().map(member).collect::<PyResult<Vec<_>>>();
+    let fields: PyResult<_> = fields! { py,
+        constraints: all(&conflict.constraints)?,
+        bounds: all(&conflict.bounds)?,
+        irreducible: conflict.is_irreducible,
+    };
+    result.set_item("conflict", fields?)
 }
 
 pub fn verification<'py>(py: Python<'py>, found: &Verification) -> PyResult<Bound<'py, PyDict>> {

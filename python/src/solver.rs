@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use arcnlp::{Hint, IpoptOptions, Minima, Problem, Solution};
+use arcnlp::{Conflict, Hint, IpoptOptions, Minima, Problem, Solution};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -75,8 +75,8 @@ pub struct Plan {
     search: Option<Search>,
 }
 
-/// The solution, its hints, and what else several starts have found.
-type Ending = (Solution, Vec<Hint>, Option<Minima>);
+/// The solution, its hints, its conflict, and what else several starts have found.
+type Ending = (Solution, Vec<Hint>, Option<Conflict>, Option<Minima>);
 
 impl Plan {
     pub fn new(run: Run<'_>, problem: &dyn Problem) -> PyResult<Self> {
@@ -123,12 +123,12 @@ impl Plan {
             }
             None => (self.solve_once(solver, problem, pending)?, None),
         };
-        let hints = if self.explains && !pending.is_set() {
-            solution.hints(problem)
+        let (hints, conflict) = if self.explains && !pending.is_set() {
+            (solution.hints(problem), solution.conflict(problem))
         } else {
-            Vec::new()
+            (Vec::new(), None)
         };
-        Ok((solution, hints, minima))
+        Ok((solution, hints, conflict, minima))
     }
 
     fn solve_once(
@@ -159,8 +159,11 @@ fn conclude(
     ending: PyResult<Ending>,
 ) -> PyResult<Bound<'_, PyDict>> {
     pending.raise()?;
-    let (solution, hints, minima) = ending?;
+    let (solution, hints, conflict, minima) = ending?;
     let fields = report::solution(py, &solution, &hints)?;
+    if let Some(conflict) = &conflict {
+        report::add_conflict(&fields, conflict)?;
+    }
     if let Some(minima) = &minima {
         report::add_minima(&fields, minima)?;
     }

@@ -89,6 +89,11 @@ def test_an_infeasible_file_gives_a_certificate_and_hints(tmp_path):
     result = arcnlp.solve(path)
     assert (result.status, result.success, list(result.certificate)) == ("infeasible", False, [-1])
     assert "in conflict: need >= 2" in repr(result)
+    assert result.conflict == {
+        "constraints": [{"index": 0, "name": "need", "relation": ">=", "value": 2, "weight": -1}],
+        "bounds": [{"index": 0, "name": "x", "relation": "<=", "value": 1, "weight": 1}],
+        "irreducible": True,
+    }
 
 
 def test_bad_input_is_an_exception_that_names_the_cause(tmp_path):

@@ -12,7 +12,9 @@ use super::output::Output;
 use super::{Exit, starts};
 use crate::problem::Problem;
 use crate::problem::derivatives::HessianMode;
-use crate::solve::{Hint, Method, Options, Solution, Starts, solve_observed};
+use crate::solve::{
+    Conflict, ConflictMember, Hint, Method, Options, Solution, Starts, solve_observed,
+};
 use crate::source::Model;
 use crate::study::layout::{self, cells, duration, scientific, significant};
 
@@ -92,6 +94,8 @@ pub(super) fn run(arguments: &Arguments, output: &mut Output) -> anyhow::Result<
     let hints = solution.hints(&mut model);
     if arguments.json {
         let mut result = as_json(&model, &solution, &hints, load_seconds);
+        result["conflict"] =
+            (solution.conflict(&mut model).as_ref()).map_or(Value::Null, conflict_as_json);
         if let Some(minima) = &minima {
             starts::add_fields(&mut result, minima);
         }
@@ -242,5 +246,22 @@ fn as_json(model: &Model, solution: &Solution, hints: &[Hint], load_seconds: f64
         "certificate": solution.certificate,
         "hessian": solution.hessian.name(),
         "hints": hints.iter().map(Hint::to_string).collect::<Vec<_>>(),
+    })
+}
+
+fn conflict_as_json(conflict: &Conflict) -> Value {
+    let member = |member: &ConflictMember| {
+        json!({
+            "index": member.index,
+            "name": member.name,
+            "relation": member.relation,
+            "value": member.value,
+            "weight": member.weight,
+        })
+    };
+    json!({
+        "constraints": conflict.constraints.iter().map(member).collect::<Vec<_>>(),
+        "bounds": conflict.bounds.iter().map(member).collect::<Vec<_>>(),
+        "irreducible": conflict.is_irreducible,
     })
 }

@@ -66,7 +66,7 @@ pub enum StepKind {
     Arc,
     /// A line with a second-order correction of the constraints.
     Corrected,
-    /// A step that the watchdog allows on trust.
+    /// A step on trust, which no method takes any more.
     Watchdog,
     /// A step that reduces the constraint violation alone.
     Restoration,

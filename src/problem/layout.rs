@@ -2,7 +2,8 @@
 //!
 //! w holds the variables that are not fixed, then a slack for each inequality. The objective, each
 //! row and each variable are scaled. Rows without bounds are left out, as are constant rows that
-//! hold. A layout borrows nothing, so it can outlive one solve and serve the next.
+//! hold. Elastic rows have two more slacks each, p ≥ 0 and q ≤ 0, and the objective then gains
+//! ρ Σ (p − q). A layout borrows nothing, so it can outlive one solve and serve the next.
 
 use super::{Factors, Problem, Structure};
 
@@ -40,8 +41,13 @@ pub(crate) struct Layout {
     pub variables: Vec<u32>,
     /// The user's index of each row.
     pub rows: Vec<u32>,
-    /// The row of each slack.
+    /// The row of each slack: those of the inequalities, then two for each row if they are elastic.
     pub slack_rows: Vec<u32>,
+    inequalities: usize,
+    /// ρ, which is 0 while the rows are rigid.
+    pub penalty: f64,
+    /// What multiplies ρ in each elastic row.
+    pub stiffness: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
     pub bounds: Vec<Bound>,
@@ -99,6 +105,8 @@ impl Layout {
         let targets = self.rows.iter().map(|&j| target(j));
         let inequalities = (0..).zip(targets.clone()).filter(|(_, at)| at.is_none());
         refill(&mut self.slack_rows, inequalities.map(|(row, _)| row));
+        (self.inequalities, self.penalty) = (self.slack_rows.len(), 0.0);
+        self.stiffness.clear();
         refill(&mut self.targets, targets.map(Option::unwrap_or_default));
         self.set_unit_scales(data);
         is_new
@@ -137,11 +145,67 @@ impl Layout {
     }
 
     /// Each slack's row and its place in w.
-    pub fn slacks(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn slacks(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
         self.slack_rows
             .iter()
             .map(|&row| row as usize)
             .zip(self.variables.len()..)
+    }
+
+    /// The same, without the elastic ones.
+    pub fn inequality_slacks(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
+        self.slacks().take(self.inequalities)
+    }
+
+    pub fn is_elastic(&self) -> bool {
+        self.penalty > 0.0
+    }
+
+    /// The place in w of the first row's p, which its q and the other rows' pairs follow.
+    pub fn first_elastic(&self) -> usize {
+        self.variables.len() + self.inequalities
+    }
+
+    /// Makes the rows elastic, or with 0 and no stiffness rigid. All other entries and bounds keep their places.
+    pub fn set_elasticity(&mut self, data: &Structure, penalty: f64, stiffness: Vec<f64>) {
+        let first = self.first_elastic() as u32;
+        (self.penalty, self.stiffness) = (penalty, stiffness);
+        self.slack_rows.truncate(self.inequalities);
+        self.bounds.retain(|bound| bound.index < first);
+        for row in 0..self.stiffness.len() as u32 {
+            self.slack_rows.extend([row, row]);
+            self.bounds
+                .extend([(0, 1.0), (1, -1.0)].map(|(side, sign)| Bound {
+                    index: first + 2 * row + side,
+                    damping_weight: 1.0,
+                    sign,
+                    value: 0.0,
+                }));
+        }
+        self.scale_bounds(data);
+    }
+
+    /// The stiffness, p and q of each elastic row.
+    pub fn pairs<'a>(&'a self, w: &'a [f64]) -> impl Iterator<Item = (f64, [f64; 2])> + 'a {
+        let pairs = w[self.first_elastic()..].as_chunks().0;
+        self.stiffness.iter().copied().zip(pairs.iter().copied())
+    }
+
+    /// ρ Σ stiffness · (p − q).
+    pub fn penalty_term(&self, w: &[f64]) -> f64 {
+        self.penalty
+            * self
+                .pairs(w)
+                .map(|(stiffness, [p, q])| stiffness * (p - q))
+                .sum::<f64>()
+    }
+
+    /// Writes the elastic slacks' entries of the objective's gradient.
+    pub fn slack_slopes(&self, gradient: &mut [f64]) {
+        let pairs = gradient.get_mut(self.first_elastic()..).unwrap_or_default();
+        for (pair, stiffness) in pairs.as_chunks_mut().0.iter_mut().zip(&self.stiffness) {
+            *pair = [1.0, -1.0].map(|sign| sign * self.penalty * stiffness);
+        }
     }
 
     /// The right side of an equality or the widening of an inequality, in the layout's scaling.
@@ -160,7 +224,7 @@ impl Layout {
     }
 
     pub fn remove_widening(&mut self) {
-        for &row in &self.slack_rows {
+        for &row in &self.slack_rows[..self.inequalities] {
             self.targets[row as usize] = 0.0;
         }
     }
@@ -175,6 +239,9 @@ impl Layout {
 
     pub fn rescale(&mut self, data: &Structure, factors: &Factors) {
         self.objective_scale *= factors.objective;
+        self.penalty *= factors.objective;
+        (self.stiffness.iter_mut().zip(&factors.rows))
+            .for_each(|(stiffness, factor)| *stiffness /= factor);
         let rows = self.row_scales.iter_mut().zip(&factors.rows);
         let variables = self.variable_scales.iter_mut().zip(&factors.variables);
         rows.chain(variables)
@@ -242,14 +309,16 @@ impl Layout {
                     data.x_upper[i as usize] / scale,
                 )
             });
-        let slacks = self.slack_rows.iter().map(|&row| {
+        let (inequalities, pairs) = self.slack_rows.split_at(self.inequalities);
+        let elastic = [(0.0, f64::INFINITY), (f64::NEG_INFINITY, 0.0)];
+        let slacks = inequalities.iter().map(|&row| {
             let (j, scale) = (
                 self.rows[row as usize] as usize,
                 self.row_scales[row as usize],
             );
             (scale * data.c_lower[j], scale * data.c_upper[j])
         });
-        let pairs = variables.chain(slacks);
+        let pairs = (variables.chain(slacks)).chain(elastic.into_iter().cycle().take(pairs.len()));
         refill(&mut self.lower, pairs.clone().map(|pair| pair.0));
         refill(&mut self.upper, pairs.map(|pair| pair.1));
     }

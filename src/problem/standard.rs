@@ -50,7 +50,8 @@ impl<'a> StandardForm<'a> {
         layout.objective_scale * objective
     }
 
-    /// Writes ∇f but for its slack entries, which are 0, and the Jacobian.
+    /// Writes the Jacobian, and the gradient of the objective and its penalty term. The entries of
+    /// the inequalities' slacks are 0, and are left alone.
     pub fn derivatives(&mut self, w: &[f64], gradient: &mut [f64], jacobian: &mut Vec<f64>) {
         let (problem, layout) = (&mut self.problem, &mut self.layout);
         layout.set_point(w);
@@ -59,6 +60,7 @@ impl<'a> StandardForm<'a> {
         for (gradient, (&i, scale)) in gradient.iter_mut().zip(variables) {
             *gradient = layout.objective_scale * scale * layout.by_variable[i as usize];
         }
+        layout.slack_slopes(gradient);
         jacobian.resize(self.data.jacobian.len(), 0.0);
         problem.jacobian(&layout.x, jacobian);
         compact(jacobian, layout.jacobian_sources.as_deref());

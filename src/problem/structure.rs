@@ -77,6 +77,32 @@ impl Structure {
         (if start > 0.0 { start.min(1.0) } else { 1.0 }).min(upper - lower)
     }
 
+    /// The numbers of the equality constraints.
+    pub fn equalities(&self) -> Vec<usize> {
+        (0..self.m)
+            .filter(|&j| self.c_lower[j] == self.c_upper[j])
+            .collect()
+    }
+
+    /// The numbers of the variables that are not fixed.
+    pub fn free_variables(&self) -> Vec<usize> {
+        (0..self.n)
+            .filter(|&i| self.x_lower[i] < self.x_upper[i])
+            .collect()
+    }
+
+    /// Whether there are as many equalities as free variables, and any.
+    pub fn is_square(&self) -> bool {
+        let equalities = (0..self.m)
+            .filter(|&j| self.c_lower[j] == self.c_upper[j])
+            .count();
+        equalities > 0
+            && equalities
+                == (0..self.n)
+                    .filter(|&i| self.x_lower[i] < self.x_upper[i])
+                    .count()
+    }
+
     pub fn is_linear_program(&self) -> bool {
         self.hessian.is_empty()
     }

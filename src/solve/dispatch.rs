@@ -1,6 +1,6 @@
 //! Which method runs, and what follows when it cannot finish. `auto` is decided here alone.
 
-use super::{Method, Options, kink};
+use super::{Method, Options, hints, kink};
 use crate::error::Result;
 use crate::method::Status;
 use crate::method::entry::{Memory, Run};
@@ -83,6 +83,7 @@ pub(super) fn run(
         ending.iterations += last.iterations;
         ending.work += last.work;
     }
+    let may_be_singular = !record.has_regular_jacobian && data.is_square();
     let is_feasible = record.has_feasible_point();
     let mut outcome = record.conclude(problem, ending);
     // A limit of no steps asks only for the start's values.
@@ -90,6 +91,16 @@ pub(super) fn run(
     let is_unfinished = outcome.status == Status::NumericalFailure || is_out_of_steps;
     if is_unfinished && is_feasible && !data.is_linear_program() {
         kink::explain(problem, data, &mut outcome);
+    }
+    if outcome.status.is_converged()
+        && may_be_singular
+        && let Some(text) = hints::singularity(problem, data, &outcome.x)
+    {
+        outcome.message = Some(
+            outcome
+                .message
+                .map_or(text.clone(), |first| format!("{first}; {text}")),
+        );
     }
     Ok((method, outcome))
 }

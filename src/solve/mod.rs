@@ -2,6 +2,7 @@
 
 mod approximation;
 mod catalogue;
+mod conflict;
 mod dispatch;
 mod hints;
 mod kink;
@@ -16,6 +17,7 @@ mod verification;
 mod verify;
 
 pub use catalogue::Method;
+pub use conflict::{Conflict, ConflictMember};
 pub use hints::Hint;
 pub use options::Options;
 pub(crate) use reformulation::with_smooth_form;

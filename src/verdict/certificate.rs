@@ -13,7 +13,7 @@ use crate::problem::Problem;
 
 /// A sum that should vanish may keep this share of its terms. The evidence is then exact for a
 /// matrix whose entries differ by no more than this share.
-pub(super) const CANCELLED: f64 = 1e-8;
+pub(crate) const CANCELLED: f64 = 1e-8;
 /// A bound this many times further out than all else stands for none, as 1e15 does.
 const FAR: f64 = 1e6;
 /// What a slope that cancels only nearly could do is counted out to this multiple of x.

@@ -14,7 +14,7 @@ mod ray;
 mod tolerances;
 
 pub(crate) use candidate::{Candidate, Entries, Evaluation};
-pub(crate) use certificate::{Conflict, conflict};
+pub(crate) use certificate::{CANCELLED, Conflict, conflict};
 pub(crate) use feasibility::Violation;
 pub(crate) use judge::Judge;
 pub(crate) use measure::Criterion;

@@ -4,18 +4,20 @@ use super::barrier::{BarrierRule, Schedule};
 use super::candidate::show_point;
 use super::damped_newton::DampedNewton;
 use super::divergence::Divergence;
+use super::elastic::Steering;
 use super::iterate::{Iterate, LastStep, Step};
 use super::kkt::{InertiaCorrection, Kkt};
 use super::noise::Noise;
 use super::parts::Parts;
 use super::progress::{Progress, Searches};
 use super::restoration::Restoration;
-use super::safeguards::Safeguards;
+use super::saddle::Saddles;
 use super::scaling::{Scaling, Sizes, keep_damping};
 use super::search::Search;
 use super::settings::{BarrierChoice, Settings};
 use super::start::{self, Placement};
 use super::switches::Safeguard;
+use super::widening::Widening;
 use super::{multipliers, warm};
 use crate::method::monitor::Monitor;
 use crate::method::outcome::Stop;
@@ -28,11 +30,28 @@ use crate::problem::StandardForm;
 pub(super) struct Strategy {
     pub settings: Settings,
     pub follows_arcs: bool,
+    pub origin: Origin,
+    /// Whether an attempt has gone before. A point to which this one has strayed is then no solution.
+    pub is_sequel: bool,
+    pub is_elastic: bool,
     /// Find a feasible point before looking at the objective.
     pub restores_first: bool,
+    /// Stop at the first signs that the elastic mode would do better.
+    pub yields: bool,
+    pub most_steps: Option<usize>,
     /// The last attempt scales strictly, and has nothing better to do after slow progress than
     /// to go on.
     pub is_last_resort: bool,
+}
+
+/// Where an attempt begins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Start,
+    /// Off the start, which may be a point where the rows are flat, or a saddle of the violation
+    /// that the other attempts have left on its wrong side.
+    OffStart,
+    LastPoint,
 }
 
 /// A change after which some of what the parts have learned no longer holds.
@@ -46,15 +65,14 @@ pub(super) enum Event {
     Centred { mu: f64 },
     /// The scaling has changed by `scaling.factors`. The violation was this before.
     Rescaled { violation: f64 },
-    /// μ rises to end a jam.
-    Unjammed { mu: f64 },
+    /// The objective weighs less beside the penalty of elastic rows.
+    RaisedPenalty,
+    /// The elastic slacks have taken up the violation.
+    Absorbed,
     /// Newton's method on the rows alone has come near to a solution.
     SolvedSystem,
     /// The restoration phase has ended.
     Restored,
-    /// No step was found from a feasible point. The fault lies with the multipliers, the filter, a
-    /// model of the Hessian, or rows that leave no interior.
-    StuckWhileFeasible,
     /// Differences of values have become finer.
     Refined,
 }
@@ -78,9 +96,13 @@ pub(super) struct Attempt<'a, 'form, 'monitor, 'data> {
     pub restoration: &'a mut Restoration,
     pub divergence: &'a mut Divergence,
     pub error_buffers: &'a mut [Vec<f64>; 2],
-    pub safeguards: &'a mut Safeguards,
+    pub saddles: Saddles,
+    pub widening: Widening,
+    pub steering: Steering,
     pub progress: Progress,
     pub noise: Noise,
+    /// The iteration at which the strategy's steps are used up.
+    pub last_step: usize,
     /// What the gap must be small beside, as of the last point that was judged.
     pub objective_size: f64,
     /// Whether the phase for systems of equations is running, or still to come.
@@ -89,6 +111,8 @@ pub(super) struct Attempt<'a, 'form, 'monitor, 'data> {
     pub centrings: usize,
     /// Whether something was undefined at the given start, so that the attempt began elsewhere.
     has_moved_start: bool,
+    /// Whether the multipliers of a warm start have turned out to be of no use.
+    is_cold: bool,
 }
 
 impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
@@ -101,6 +125,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
         record: &'a mut Record<'data>,
     ) -> Self {
         Self {
+            last_step: (strategy.most_steps).map_or(usize::MAX, |most| parts.iterate.number + most),
             form,
             monitor,
             record,
@@ -118,13 +143,16 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
             restoration: &mut parts.restoration,
             divergence: &mut parts.divergence,
             error_buffers: &mut parts.error_buffers,
-            safeguards: &mut parts.safeguards,
+            saddles: Saddles::default(),
+            widening: Widening::default(),
+            steering: Steering::default(),
             progress: Progress::default(),
             noise: Noise::NONE,
             objective_size: f64::INFINITY,
             is_solving_system: !strategy.is_last_resort,
             centrings: 0,
             has_moved_start: false,
+            is_cold: false,
         }
     }
 
@@ -137,7 +165,8 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
         let warm = self
             .request
             .warm_start
-            .filter(|warm| warm.has_multipliers());
+            .filter(|warm| warm.has_multipliers() && !self.is_cold);
+        let is_shifted = self.strategy.origin == Origin::OffStart;
         let placement = Placement {
             push: warm.map_or(settings.bound_push, |_| {
                 settings.warm_bound_push.min(settings.bound_push)
@@ -145,6 +174,8 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
             uses_given_scaling: self.request.user_scaling
                 && (settings.scaling || self.request.keeps_user_scaling),
             must_move,
+            is_shifted,
+            avoided: self.record.point_of_conflict().filter(|_| is_shifted),
             keeps_systems: self.is_solving_system,
         };
         self.iterate.last = LastStep::default();
@@ -189,7 +220,6 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
     /// The one list of what each event makes the parts forget.
     pub fn reset(&mut self, event: Event) {
         let violation = self.iterate.point.violation;
-        self.search.watchdog.reset();
         self.progress.searches = Searches::default();
         match event {
             Event::Started { is_warm } => {
@@ -201,7 +231,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
                 self.search
                     .begin(violation, self.strategy.follows_arcs, settings.corrections);
                 self.search.follow_gradients(settings.arc_gradients);
-                self.safeguards.begin();
+                (self.saddles, self.widening) = Default::default();
                 self.divergence.begin(self.form.data);
             }
             Event::LeftSaddle { mu } => {
@@ -221,9 +251,12 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
                 self.search.filter.rescale(before, violation);
                 self.progress.rescale(factors.objective);
             }
-            Event::Unjammed { mu } => {
-                self.rule.fix(mu);
-                self.search.filter.clear();
+            Event::RaisedPenalty => {
+                let point = &self.iterate.point;
+                self.kkt.forget(self.form);
+                self.rule.restart(point.mean_complementarity(), point);
+                self.begin_path();
+                self.search.filter.begin(violation);
             }
             Event::SolvedSystem => {
                 // A μ as small as the violation keeps the point nearly feasible.
@@ -237,15 +270,9 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
                 }
                 self.reset_multipliers();
             }
-            Event::Refined => {
+            Event::Refined | Event::Absorbed => {
                 self.kkt.hessian.outdate();
                 self.search.filter.clear();
-            }
-            Event::StuckWhileFeasible => {
-                self.search.filter.clear();
-                self.kkt.hessian.forget();
-                self.inertia.take_as_degenerate();
-                self.reset_multipliers();
             }
         }
     }
@@ -254,7 +281,6 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
     fn begin_path(&mut self) {
         self.rule.reset();
         self.search.filter.clear();
-        self.safeguards.steep.reset();
         (self.progress, self.objective_size) = (Progress::new(self.iterate.number), f64::INFINITY);
     }
 
@@ -277,20 +303,23 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
     }
 
     /// Moves a warm start off its bounds if they pin it, and says whether it did.
-    pub fn free_if_pinned(&mut self) -> bool {
+    pub fn free_if_pinned(&mut self) -> Result<bool, Stop> {
         let (Iterate { point, trial, .. }, tau) = (&mut *self.iterate, self.rule.barrier.tau);
         let needed =
             (self.centrings > 0).then(|| warm::needed_barrier(self.form, point, self.step, tau));
         let Some(mu) = needed.flatten().filter(|_| Safeguard::WarmCentring.acts()) else {
-            return false;
+            return Ok(false);
         };
         self.centrings -= 1;
-        if warm::centre(self.form, point, trial, self.step, mu) {
+        if mu >= warm::COLD_BARRIER {
+            self.is_cold = true;
+            self.initialize(false)?;
+        } else if warm::centre(self.form, point, trial, self.step, mu) {
             std::mem::swap(point, trial);
             self.iterate.refresh(self.form);
             self.reset(Event::Centred { mu });
         }
-        true
+        Ok(true)
     }
 
     /// Changes the scaling if it no longer fits the point, and says whether it did.
@@ -302,7 +331,7 @@ impl<'a, 'form, 'monitor, 'data> Attempt<'a, 'form, 'monitor, 'data> {
         }
         let (factors, bounds) = (&self.scaling.factors, &mut self.form.layout.bounds);
         if keep_damping(bounds, &self.iterate.point.bound_slacks, &factors.variables) {
-            self.iterate.point.measure(bounds);
+            self.iterate.point.measure(self.form);
         } else if !is_misfit {
             return false;
         }

@@ -48,7 +48,7 @@ pub(super) fn is_feasible(
 }
 
 pub(super) fn has_settled_slacks(layout: &Layout, point: &Point, tolerance: f64) -> bool {
-    (layout.slacks())
+    (layout.inequality_slacks())
         .all(|(row, slack)| point.c[row].abs() <= tolerance * (1.0 + point.w[slack].abs()))
 }
 
@@ -63,14 +63,16 @@ pub(super) fn violation_norms(form: &StandardForm<'_>, point: &Point) -> (f64, f
 
 /// The user's number and value of each row.
 fn row_values<'a>(layout: &'a Layout, point: &'a Point) -> impl Iterator<Item = (usize, f64)> + 'a {
-    let mut slacks = layout.slacks().peekable();
+    let mut slacks = layout.inequality_slacks().peekable();
+    let mut pairs = layout.pairs(&point.w);
     (0..layout.rows.len()).map(move |row| {
         let slack = slacks
             .next_if(|slack| slack.0 == row)
             .map_or(0.0, |(_, k)| point.w[k]);
+        let stretch = pairs.next().map_or(0.0, |(_, [p, q])| p + q);
         (
             layout.rows[row] as usize,
-            layout.user_value(row, point.c[row] + slack),
+            layout.user_value(row, point.c[row] + slack + stretch),
         )
     })
 }

@@ -17,6 +17,11 @@ const REGULARIZATIONS: [f64; 4] = [0.0, 1e-10, 1e-7, 1e-4];
 /// A step of length t must leave at most 1 − t times this of either measure.
 const GAIN: f64 = 0.1;
 const LEAST_LENGTH: f64 = 1e-4;
+/// Near a singular Jacobian, either measure can pass a string of damped steps that leads from beside
+/// one root to another. So each of the first steps, if it is damped and raises the rows' squares, is
+/// halved up to this many times more. Later, or more often, that slows systems that start far off.
+const CAREFUL_STEPS: usize = 5;
+const MOST_REFUSALS: usize = 2;
 /// A variable keeps at least this share of a bound slack, or less as the violation vanishes.
 const KEPT_BOUND_SLACK: (f64, f64) = (0.03, 1e-8);
 /// A correction follows a full step that left less than this share of its length.
@@ -33,6 +38,10 @@ pub(crate) struct DampedNewton {
     last_way: Vec<f64>,
     /// What measures the length of a step.
     weights: Vec<f64>,
+    /// Σ |J| · size of each row.
+    row_sizes: Vec<f64>,
+    /// The steps of this phase.
+    pub steps: usize,
 }
 
 impl DampedNewton {
@@ -41,6 +50,8 @@ impl DampedNewton {
             next: Step::zeros(layout),
             way: Step::zeros(layout),
             last_way: Vec::with_capacity(layout.size()),
+            steps: 0,
+            row_sizes: vec![0.0; layout.rows.len()],
             weights: Vec::with_capacity(layout.size()),
         }
     }
@@ -82,9 +93,10 @@ impl DampedNewton {
                 most.unwrap_or_else(|| affordable_corrections(form, kkt))
             });
             self.weigh(form, sizes, &iterate.point, step);
-            self.search(form, kkt, iterate, step, most)
+            self.search(form, kkt, sizes, iterate, step, most)
         });
         if let Some(taken) = taken {
+            self.steps += 1;
             iterate.advance(
                 form,
                 taken,
@@ -110,6 +122,28 @@ impl DampedNewton {
             .extend(variables.map(|(k, step)| 1.0 / sizes.of(layout, point, k).max(step.abs())));
     }
 
+    /// Whether the trial point lowers Σ (c / the row's size)².
+    fn lowers_squares(
+        &mut self,
+        layout: &Layout,
+        sizes: &Sizes,
+        Iterate { point, trial, .. }: &Iterate,
+    ) -> bool {
+        self.row_sizes.fill(0.0);
+        for (&(row, k), value) in layout.jacobian.iter().zip(&point.jacobian) {
+            self.row_sizes[row as usize] += value.abs() * sizes.of(layout, point, k as usize);
+        }
+        let squares = |point: &Point| -> f64 {
+            let rows = point
+                .c
+                .iter()
+                .zip(&self.row_sizes)
+                .filter(|row| *row.1 > 0.0);
+            rows.map(|(c, size)| (c / size).powi(2)).sum()
+        };
+        squares(trial) <= squares(point)
+    }
+
     fn length(&self, step: &Step) -> f64 {
         let entries = step.w.iter().zip(&self.weights);
         entries
@@ -122,18 +156,34 @@ impl DampedNewton {
         &mut self,
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
+        sizes: &Sizes,
         iterate: &mut Iterate,
         step: &Step,
         corrections: usize,
     ) -> Option<Taken> {
         let (first, mut length, mut trials) = (self.length(step), 1.0, 1);
+        let (mut refusals, most_refusals) = (
+            0,
+            if self.steps < CAREFUL_STEPS {
+                MOST_REFUSALS
+            } else {
+                0
+            },
+        );
         loop {
             self.way.clear();
             add_scaled(&mut self.way.w, length, &step.w);
             if let Some(left) = self.try_way(form, kkt, iterate) {
                 let share = 1.0 - GAIN * length;
                 let (before, after) = (iterate.point.violation, iterate.trial.violation);
-                if left <= share * first || after <= share * before {
+                let passes = left <= share * first || after <= share * before;
+                if passes
+                    && length < 1.0
+                    && refusals < most_refusals
+                    && !self.lowers_squares(form, sizes, iterate)
+                {
+                    refusals += 1;
+                } else if passes {
                     let made = if length == 1.0 && left <= CONTRACTION * first {
                         self.correct(form, kkt, iterate, left, corrections)
                     } else {

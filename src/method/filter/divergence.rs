@@ -15,6 +15,8 @@ const RUNNING_SHARE: f64 = 1e-3;
 /// One that has grown by this factor is named, if the run comes to nothing.
 const RUNAWAY: f64 = 1e6;
 
+pub(super) const DIVERGED: Stop = Stop::Stuck("the iterates diverge");
+
 /// All in the user's variables and units.
 #[derive(Default)]
 pub(super) struct Divergence {
@@ -65,7 +67,7 @@ impl Divergence {
         if self.is_waiting && self.look_from_anchor(form.problem, record) {
             return Some(Stop::Done);
         }
-        has_left.then_some(Stop::Stuck("the iterates diverge"))
+        has_left.then_some(DIVERGED)
     }
 
     /// True if the record accepts a ray.

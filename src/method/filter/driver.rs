@@ -2,9 +2,9 @@
 
 use std::convert::Infallible;
 
-use super::attempt::{Attempt, Event};
+use super::attempt::{Attempt, Event, Origin};
+use super::divergence::DIVERGED;
 use super::iterate::Taken;
-use super::kkt::Matrix;
 use super::report::report;
 use super::system_phase::System;
 use crate::method::StepKind;
@@ -17,15 +17,27 @@ impl Attempt<'_, '_, '_, '_> {
     }
 
     fn begin(&mut self) -> Result<(), Stop> {
+        self.make_rigid();
         // initialize.
-        self.initialize(false)?;
+        if self.strategy.origin != Origin::LastPoint {
+            self.initialize(false)?;
+        }
+        if self.strategy.origin == Origin::LastPoint || self.strategy.is_elastic {
+            return self.resume();
+        }
         // Ours: give a system of equations to Newton's method first.
         if self.is_solving_system {
+            let first_violation = self.iterate.point.user_violation(self.form);
             let system = self.solve_system();
+            let has_risen = self.iterate.point.user_violation(self.form) > first_violation;
             self.is_solving_system = false;
             match system {
                 System::Ended(stop) => return Err(self.wind_up(stop)),
                 System::GoOn => self.reset(Event::SolvedSystem),
+                // The barrier's steps would go the same way.
+                System::Lost if has_risen && self.strategy.yields => {
+                    return Err(self.wind_up(DIVERGED));
+                }
                 System::Lost => {
                     self.monitor
                         .note("Newton's method alone does not solve the equations; starting again");
@@ -50,12 +62,18 @@ impl Attempt<'_, '_, '_, '_> {
 
     fn advance(&mut self) -> Result<(), Stop> {
         // Ours: let the scaling follow the point.
-        if self.scaling.is_due(self.iterate.number) && !self.search.watchdog.is_watching() {
+        if self.scaling.is_due(self.iterate.number) {
             self.rescale();
         }
-        // Ours: give up after a stall, and restore feasibility first or after a crawl.
-        if let Some(share) = self.review_progress()? {
-            return self.restore(share);
+        // Ours: raise the penalty of elastic rows if they stay stretched.
+        if self.form.is_elastic() {
+            self.steer()?;
+        }
+        // Ours: stop if linear rows conflict, or another attempt would do better.
+        self.review_progress()?;
+        let is_first = self.iterate.last.taken.kind == StepKind::Start;
+        if self.strategy.restores_first && is_first && !self.is_feasible() {
+            return self.restore_first();
         }
         if self.progress.searches.is_hopeless() && self.rule.is_least() {
             return self.recover();
@@ -66,14 +84,18 @@ impl Attempt<'_, '_, '_, '_> {
         self.update_barrier();
         // compute the search direction, with Algorithm IC.
         let is_finite = self.kkt.load_at(self.form, &self.iterate.point);
-        if !is_finite && self.iterate.last.taken.kind == StepKind::Start {
+        if !is_finite
+            && is_first
+            && self.strategy.origin != Origin::LastPoint
+            && !self.form.is_elastic()
+        {
             return self.initialize(true);
         } else if !is_finite {
             self.remark("the Hessian was not finite at some iterates, and counted as zero there");
         }
         let has_direction = self.find_direction();
         // Ours: a warm start may need more room at its bounds than it was given.
-        if has_direction && self.free_if_pinned() {
+        if has_direction && self.free_if_pinned()? {
             return self.advance();
         }
         // search along it, and augment the filter. The arc is ours.
@@ -83,40 +105,26 @@ impl Attempt<'_, '_, '_, '_> {
         };
         // accept the trial point, and go on.
         self.accept(taken);
-        // Ours: mend multipliers that lag behind a steep slope, or have grown without need.
-        (self.safeguards.steep).follow(self.form, self.sizes, self.iterate);
-        if (self.safeguards.inflation).repair(self.form, self.kkt, self.iterate, self.step) {
-            self.inertia.forget_regularization();
-        }
         Ok(())
     }
 
     fn update_barrier(&mut self) {
-        let target = self.target_complementarity() * self.safeguards.interior.share_of_tolerance();
-        self.rule.aim_at(target);
-        let raised = (self.progress).barrier_to_unjam(self.iterate, self.rule.barrier.mu);
-        if self.search.watchdog.is_watching() {
-            self.rule.fix(self.rule.barrier.mu);
-        } else if let Some(mu) = raised {
-            self.reset(Event::Unjammed { mu });
+        let target = self.target_complementarity();
+        self.rule.aim_at(if self.form.is_elastic() {
+            self.elastic_target(target)
         } else {
-            self.rule
-                .update(self.iterate, self.progress.searches.is_stuck());
-            let (point, mu) = (&mut self.iterate.point, self.rule.barrier.mu);
-            if self.safeguards.interior.widen(self.form, point, mu) {
-                self.search.filter.clear();
-            }
+            target * self.widening.share_of_tolerance()
+        });
+        (self.rule).update(self.iterate, self.progress.searches.is_stuck());
+        let (point, mu) = (&mut self.iterate.point, self.rule.barrier.mu);
+        if !self.form.is_elastic() && self.widening.widen(self.form, point, mu) {
+            self.search.filter.clear();
         }
     }
 
     /// False if no regularisation makes the Newton system solvable.
     fn find_direction(&mut self) -> bool {
         let (form, kkt, rule) = (&*self.form, &mut *self.kkt, &mut *self.rule);
-        let (hessian, steep) = (kkt.hessian.values(), &mut self.safeguards.steep);
-        if self.inertia.has_regularized() && steep.find(form, self.sizes, hessian, self.iterate) {
-            steep.follow(form, self.sizes, self.iterate);
-            kkt.load(form, &self.iterate.point, Matrix::Newton);
-        }
         let point = &self.iterate.point;
         let mut is_factored = self.inertia.factor(form, kkt, point, rule.barrier.mu);
         while is_factored && !rule.find_step(form, kkt, self.iterate, self.step) {

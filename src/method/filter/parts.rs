@@ -6,7 +6,6 @@ use super::divergence::Divergence;
 use super::iterate::{Iterate, Step};
 use super::kkt::{InertiaCorrection, Kkt, Regularization};
 use super::restoration::Restoration;
-use super::safeguards::Safeguards;
 use super::scaling::{Scaling, Sizes};
 use super::search::Search;
 use crate::error::Result;
@@ -28,7 +27,6 @@ pub(super) struct Parts {
     pub divergence: Divergence,
     /// For the errors of approximate derivatives. Exact ones never touch it.
     pub error_buffers: [Vec<f64>; 2],
-    pub safeguards: Safeguards,
 }
 
 impl Parts {
@@ -60,7 +58,6 @@ impl Parts {
             restoration: Restoration::new(layout),
             divergence: Divergence::default(),
             error_buffers: [layout.x.len(), layout.jacobian_capacity()].map(|size| vec![0.0; size]),
-            safeguards: Safeguards::new(layout),
         }
     }
 }

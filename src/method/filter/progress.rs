@@ -15,21 +15,25 @@ const CONVERGED_RUN: usize = 15;
 /// regularised. It may then be creeping away from a saddle.
 const POLISHING_STEPS: usize = 3;
 
-/// Near a singular Jacobian, the search cuts step after step to almost nothing at an infeasible
-/// point, and yet never fails. A step crawls if it takes more trials than this to come to less than
-/// this length. The watchdog has its chance before a run of them.
+/// Three signs call for the elastic mode. First, the multipliers explode: they stay above this
+/// multiple of max(1, |∇f|) while poor steps outnumber good ones by this many. A step is poor below
+/// this length or above this regularisation, which such multipliers cause through the Hessian.
+const LARGE_MULTIPLIER: f64 = 1e3;
+const POOR_STEPS: usize = 4;
+const POOR_LENGTH: f64 = 0.5;
+const POOR_REGULARIZATION: f64 = 100.0;
+/// Second, the steps crawl. Near a singular Jacobian, the search cuts this many in a row to almost
+/// nothing at an infeasible point, and yet never fails. Each takes more trials than this to come to
+/// less than this length.
+const CRAWLING_RUN: usize = 12;
 const CRAWLING_TRIALS: usize = 3;
 const CRAWLING_LENGTH: f64 = 0.01;
-const CRAWLING_RUN: usize = 12;
+/// Third, the restoration phase has been needed this often.
+const MOST_RESTORATIONS: usize = 10;
+/// A step below this length is blocked.
+const BLOCKED_LENGTH: f64 = 0.1;
 /// With a smaller scaled violation there is nothing to restore.
 pub(super) const SLIGHT_VIOLATION: f64 = 1e-4;
-
-/// If this many steps stay below this length while μ is far below E₀, the iterates have reached
-/// bounds too early. μ is to blame below the first share of E₀, and is raised to the second.
-const JAMMED_RUN: usize = 5;
-const JAMMED_LENGTH: f64 = 0.1;
-const GUILTY_SHARE: f64 = 1e-4;
-const RAISED_SHARE: f64 = 1e-2;
 
 /// In each window of this many iterations, E₀ must fall to this share, or the objective by this
 /// share at a point whose scaled violation is below this.
@@ -43,8 +47,7 @@ const MOST_IDLE_RECOVERIES: usize = 3;
 /// After this many tiny steps in a row the barrier problem counts as solved (section 3.9), and after
 /// twice as many at the least μ nothing more can be done.
 const TINY_RUN: usize = 2;
-/// Ipopt's `watchdog_shortened_iter_trigger` and `max_soft_resto_iters`.
-const SHORTENED_RUN: usize = 10;
+/// Ipopt's `max_soft_resto_iters`.
 const SOFT_RESTORATION_RUN: usize = 10;
 
 /// How many of the latest steps were of one kind.
@@ -62,29 +65,19 @@ impl Run {
 #[derive(Default)]
 pub(super) struct Searches {
     tiny: Run,
-    shortened: Run,
     soft_restorations: Run,
 }
 
 impl Searches {
-    pub fn count_tiny(&mut self, is_tiny: bool) {
-        if self.tiny.count(is_tiny) > 0 {
-            self.end_watch();
-        }
+    /// A step whose effect is lost in rounding.
+    pub fn count_tiny(&mut self) {
+        self.tiny.count(true);
     }
 
     /// A step that the filter accepts.
-    pub fn count_accepted(&mut self, was_shortened: bool) {
-        self.shortened.count(was_shortened);
+    pub fn count_accepted(&mut self) {
+        self.tiny.count(false);
         self.soft_restorations.count(false);
-    }
-
-    pub fn needs_watchdog(&self) -> bool {
-        self.shortened.0 >= SHORTENED_RUN
-    }
-
-    pub fn end_watch(&mut self) {
-        self.shortened.count(false);
     }
 
     /// Counts one more, and says whether it is allowed.
@@ -127,7 +120,10 @@ pub(super) struct Progress {
     polishing: Run,
     patience: Option<Patience>,
     crawling: Run,
-    jammed: Run,
+    /// The poor steps, less the good ones, since the multipliers have been large.
+    poor_steps: usize,
+    restorations: usize,
+    was_blocked: bool,
     idle_recoveries: usize,
     /// Up to the last window's end, and up to now.
     before: Least,
@@ -151,7 +147,7 @@ impl Progress {
         self.now.error = f64::INFINITY;
     }
 
-    /// Whether further steps from a converged point would gain nothing. This and the next three are
+    /// Whether further steps from a converged point would gain nothing. This and the next two are
     /// called once for each iterate.
     pub fn has_come_to_rest(
         &mut self,
@@ -179,7 +175,7 @@ impl Progress {
     pub fn has_stalled(&mut self, iterate: &Iterate) -> bool {
         self.now.error = self.now.error.min(iterate.error(0.0));
         if max_norm(&iterate.point.c) <= WINDOW_VIOLATION {
-            self.now.objective = self.now.objective.min(iterate.point.objective);
+            self.now.objective = self.now.objective.min(iterate.point.merit(0.0));
         }
         if iterate.number < self.window_end {
             return false;
@@ -191,33 +187,39 @@ impl Progress {
             && Safeguard::Stall.acts()
     }
 
-    pub fn is_crawling(&mut self, iterate: &Iterate) -> bool {
-        let last = iterate.last.taken;
-        if last.kind != StepKind::Watchdog {
-            self.crawling.count(
-                last.kind == StepKind::Line
-                    && last.trials > CRAWLING_TRIALS
-                    && last.lengths.primal < CRAWLING_LENGTH
-                    && max_norm(&iterate.point.c) > SLIGHT_VIOLATION,
-            );
-        }
-        self.crawling.0 >= CRAWLING_RUN && Safeguard::Crawl.acts()
+    /// Whether any of the three signs shows.
+    pub fn is_strained(&mut self, Iterate { point, last, .. }: &Iterate) -> bool {
+        let length = last.taken.lengths.primal;
+        let is_poor = length < POOR_LENGTH || last.regularization > POOR_REGULARIZATION;
+        let multiplier = max_norm(&point.y);
+        let is_large = multiplier > LARGE_MULTIPLIER
+            && multiplier > LARGE_MULTIPLIER * max_norm(&point.gradient);
+        self.poor_steps = match (is_large, is_poor) {
+            (true, true) => self.poor_steps + 1,
+            (true, false) => self.poor_steps.saturating_sub(1),
+            (false, _) => 0,
+        };
+        let crawled = self.crawling.count(
+            last.taken.kind == StepKind::Line
+                && last.taken.trials > CRAWLING_TRIALS
+                && length < CRAWLING_LENGTH
+                && max_norm(&point.c) > SLIGHT_VIOLATION,
+        );
+        self.poor_steps >= POOR_STEPS
+            || crawled >= CRAWLING_RUN
+            || self.restorations >= MOST_RESTORATIONS
     }
 
-    /// The μ that would push jammed iterates off their bounds, if they are jammed.
-    pub fn barrier_to_unjam(&mut self, iterate: &Iterate, mu: f64) -> Option<f64> {
-        let last = iterate.last.taken;
-        if last.kind != StepKind::Watchdog {
-            self.jammed.count(last.lengths.primal < JAMMED_LENGTH);
-        }
-        if self.jammed.0 < JAMMED_RUN || iterate.point.z.is_empty() {
-            return None;
-        }
-        let error = iterate.error(0.0).min(1.0);
-        (mu < GUILTY_SHARE * error && Safeguard::Jam.acts()).then(|| {
-            self.jammed.count(false);
-            RAISED_SHARE * error
-        })
+    /// Whether the last step is the first that was blocked, or that had to restore.
+    pub fn is_first_blocked(&mut self, iterate: &Iterate) -> bool {
+        let taken = iterate.last.taken;
+        let is_blocked = taken.kind == StepKind::Restoration
+            || (taken.kind != StepKind::Start && taken.lengths.primal < BLOCKED_LENGTH);
+        is_blocked && !std::mem::replace(&mut self.was_blocked, true)
+    }
+
+    pub fn count_restoration(&mut self) {
+        self.restorations += 1;
     }
 
     /// Whether the judge called the latest iterate optimal or acceptable.

@@ -1,32 +1,46 @@
 //! What an attempt does when Newton's steps get nowhere.
 
-use super::attempt::{Attempt, Event};
+use super::attempt::{Attempt, Event, Origin};
+use super::propagation::proves_conflict;
 use super::restoration::Goal;
 use super::switches::Safeguard;
 use crate::method::StepKind;
 use crate::method::outcome::Stop;
 use crate::verdict::Level;
 
-/// The share of the violation that the restoration phase may leave: after a failed search (κ_resto
-/// of section 3.3), after a crawl, and when it comes first.
+/// κ_resto of section 3.3: the share of the violation that the restoration phase may leave.
 const AFTER_FAILURE: f64 = 0.9;
-const AFTER_CRAWL: f64 = 0.1;
-const AT_FIRST: f64 = 0.0;
+/// After the elastic mode, a fall to this share shows that the rows were not in conflict there.
+const AFTER_ELASTIC: f64 = 0.01;
 const NO_STEP: Stop = Stop::Stuck("no step improves this point");
+/// The attempt could go on, but the elastic mode is likely to do better.
+pub(super) const STRAINED: Stop = Stop::Stuck("Newton's steps strain against the constraints");
 
 impl Attempt<'_, '_, '_, '_> {
-    /// The share of the violation to restore to, if that should come before the next step.
-    pub fn review_progress(&mut self) -> Result<Option<f64>, Stop> {
-        let is_impatient = !self.strategy.is_last_resort;
+    /// Call before each step.
+    pub fn review_progress(&mut self) -> Result<(), Stop> {
+        // Linear rows that conflict soon cut the steps short, and other problems pay nothing.
+        if !self.form.is_elastic()
+            && self.progress.is_first_blocked(self.iterate)
+            && !self.record.has_feasible_point()
+            && proves_conflict(self.form, &self.iterate.point, self.record)
+        {
+            return Err(Stop::Done);
+        }
         // A stall is ended only so that another attempt can begin.
-        if is_impatient && self.strategy.settings.retry && self.progress.has_stalled(self.iterate) {
+        let is_impatient = !self.strategy.is_last_resort && self.strategy.settings.retry;
+        let is_over = self.iterate.number >= self.last_step && !self.record.is_settled();
+        if is_over || (is_impatient && self.progress.has_stalled(self.iterate)) {
             return Err(Stop::Stuck("progress is too slow"));
         }
-        if is_impatient && self.progress.is_crawling(self.iterate) {
-            return Ok(Some(AFTER_CRAWL));
+        if self.strategy.yields
+            && self.progress.is_strained(self.iterate)
+            && !self.record.is_settled()
+            && Safeguard::Elastic.acts()
+        {
+            return Err(STRAINED);
         }
-        let is_first = self.iterate.last.taken.kind == StepKind::Start;
-        Ok((self.strategy.restores_first && is_first && !self.is_feasible()).then_some(AT_FIRST))
+        Ok(())
     }
 
     /// Goes on after a failed search, or after steps too small to change the point.
@@ -36,11 +50,6 @@ impl Attempt<'_, '_, '_, '_> {
         }
         if self.progress.is_last_step {
             return Err(Stop::Done);
-        }
-        if self.search.watchdog.is_watching() {
-            // A step on trust has led to a matrix that no regularisation mends.
-            (self.search.watchdog).retreat(self.form, self.iterate, self.step);
-            return self.count_idle_recovery();
         }
         if self.search.filter.is_small(self.iterate.point.violation) && self.refine() {
             return Ok(());
@@ -57,15 +66,23 @@ impl Attempt<'_, '_, '_, '_> {
         if self.progress.has_recoveries_left() && self.rescale() {
             return self.count_idle_recovery();
         }
-        if !(was_converged || self.is_feasible()) {
-            return self.restore(AFTER_FAILURE);
-        }
-        if was_converged || !Safeguard::Recovery.acts() {
+        if was_converged {
             return Err(NO_STEP);
         }
-        self.count_idle_recovery()?;
-        self.reset(Event::StuckWhileFeasible);
-        Ok(())
+        if self.form.is_elastic() {
+            return self.recover_elastically()?.then_some(()).ok_or(NO_STEP);
+        }
+        if self.is_feasible() {
+            return Err(NO_STEP);
+        }
+        self.progress.count_restoration();
+        self.restore(AFTER_FAILURE)
+    }
+
+    /// Before the objective is looked at.
+    pub fn restore_first(&mut self) -> Result<(), Stop> {
+        let is_resumed = self.strategy.origin == Origin::LastPoint;
+        self.restore(if is_resumed { AFTER_ELASTIC } else { 0.0 })
     }
 
     /// Lowers the violation to a share of what it is.

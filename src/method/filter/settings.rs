@@ -22,7 +22,7 @@ settings! {
         warm_multiplier_push: f64 = 1e-6 => 1e-16..=0.5,
         /// Test the curvature at the end, and leave a saddle point or a maximum.
         second_order: bool = true,
-        /// After a failure, try again with other strategies.
+        /// Use the elastic mode where the steps strain, and other strategies after a failure.
         retry: bool = true,
         /// The tolerance of an acceptable ending.
         acceptable_tolerance: f64 = 1e-6 => 0.0..=1e-2,

@@ -14,12 +14,16 @@ use crate::problem::{Factors, Layout, StandardForm};
 const MOVES: [f64; 8] = [0.1, 1.0, -0.1, -1.0, 10.0, -10.0, 1e3, -1e3];
 
 #[derive(Clone, Copy)]
-pub(super) struct Placement {
+pub(super) struct Placement<'a> {
     /// κ₁ and κ₂ of section 3.6.
     pub push: f64,
     pub uses_given_scaling: bool,
     /// Set if the given start is known to be of no use.
     pub must_move: bool,
+    /// Set if a point nearby is wanted instead.
+    pub is_shifted: bool,
+    /// A point to keep away from. The start is put as far on the other side of the given one.
+    pub avoided: Option<&'a [f64]>,
     /// Whether a square system may start as near to its bounds as it was given.
     pub keeps_systems: bool,
 }
@@ -31,7 +35,7 @@ pub(super) fn place(
     iterate: &mut Iterate,
     sizes: &mut Sizes,
     scaling: &mut Scaling,
-    placement: Placement,
+    placement: Placement<'_>,
 ) -> Result<Option<String>, Stop> {
     let (push, point) = (placement.push, &mut iterate.point);
     form.layout.remove_scaling(form.data);
@@ -45,8 +49,12 @@ pub(super) fn place(
         *w = form.data.start[i as usize];
     }
     push_variables(form, point, push, |_| true);
+    if let Some(avoided) = placement.avoided {
+        mirror(form, iterate, avoided, push);
+    }
+    let is_shifted = placement.is_shifted && move_off(form, iterate, push);
     let mut fault = None;
-    if placement.must_move || !is_defined(form, point) {
+    if placement.must_move || !is_defined(form, &mut iterate.point) {
         let cause = undefined(form);
         if !(Safeguard::MovedStart.acts() && move_off(form, iterate, push)) {
             return Err(Stop::Undefined(cause));
@@ -58,7 +66,7 @@ pub(super) fn place(
         iterate.rescale(form, &scaling.factors);
     }
     if scaling.is_on {
-        if fault.is_none() {
+        if fault.is_none() && !is_shifted {
             scale_variables(form, iterate, sizes, scaling, placement);
         }
         scaling.choose_for_functions(form, sizes, iterate, |form, row| {
@@ -96,7 +104,7 @@ fn scale_variables(
     iterate: &mut Iterate,
     sizes: &Sizes,
     scaling: &mut Scaling,
-    placement: Placement,
+    placement: Placement<'_>,
 ) {
     let Iterate { point, trial, .. } = iterate;
     let mut differs = false;
@@ -151,6 +159,19 @@ fn take_given_factors(form: &StandardForm<'_>, factors: &mut Factors) -> bool {
     !factors.are_ones()
 }
 
+/// Moves w to 2 w − avoided, if all is defined there.
+fn mirror(form: &mut StandardForm<'_>, iterate: &mut Iterate, avoided: &[f64], push: f64) {
+    let Iterate { point, trial, .. } = iterate;
+    trial.w.copy_from_slice(&point.w);
+    for (w, &i) in point.w.iter_mut().zip(&form.variables) {
+        *w = 2.0 * *w - avoided[i as usize];
+    }
+    push_variables(form, point, push, |_| true);
+    if !is_defined(form, point) {
+        point.w.copy_from_slice(&trial.w);
+    }
+}
+
 /// Finds a nearby point at which all is defined. False if there is none.
 fn move_off(form: &mut StandardForm<'_>, iterate: &mut Iterate, push: f64) -> bool {
     let Iterate { point, trial, .. } = iterate;
@@ -174,8 +195,8 @@ fn move_off(form: &mut StandardForm<'_>, iterate: &mut Iterate, push: f64) -> bo
     false
 }
 
-fn place_slacks(layout: &Layout, point: &mut Point, push: f64) {
-    for (row, slack) in layout.slacks() {
+pub(super) fn place_slacks(layout: &Layout, point: &mut Point, push: f64) {
+    for (row, slack) in layout.inequality_slacks() {
         point.w[slack] = push_inside(point.c[row], layout.lower[slack], layout.upper[slack], push);
         point.c[row] -= point.w[slack];
     }
@@ -188,7 +209,7 @@ fn place_slacks(layout: &Layout, point: &mut Point, push: f64) {
             *bound_slack = bound_slack.max(least).max(f64::MIN_POSITIVE);
         }
     }
-    point.measure(&layout.bounds);
+    point.measure(layout);
     point.z.fill(1.0);
 }
 

@@ -5,10 +5,10 @@ use super::attempt::{Attempt, Event};
 use super::candidate::{self, judge_rows, show_point, violation_norms};
 use super::kkt::Accuracy;
 use crate::linalg::vector::{dot, larger, max_norm};
+use crate::method::Status;
 use crate::method::outcome::Stop;
 use crate::method::proposal::{self, NewtonStep};
 use crate::method::record::Standing;
-use crate::method::{Status, StepKind};
 use crate::verdict::{Errors, Level};
 
 /// Above this E₀, a point is not worth judging in full.
@@ -68,9 +68,6 @@ impl Attempt<'_, '_, '_, '_> {
             self.progress.leave_point();
             return Some(Stop::Done);
         }
-        if self.iterate.last.taken.kind == StepKind::Watchdog {
-            return None;
-        }
         (self.divergence).check(self.form, self.iterate, self.record)
     }
 
@@ -95,7 +92,7 @@ impl Attempt<'_, '_, '_, '_> {
         };
         if !holds {
             return Standing::infeasible(objective, norm);
-        } else if !in_full {
+        } else if !in_full || (self.strategy.is_sequel && self.record.has_strayed(objective)) {
             return Standing::feasible(objective);
         }
         let (mut errors, mut gain) = (self.errors(), 0.0);
@@ -203,9 +200,6 @@ impl Attempt<'_, '_, '_, '_> {
         match stop {
             Stop::Limit(status) => {
                 let is_interrupted = status == Status::Interrupted;
-                if self.search.watchdog.is_watching() && !is_interrupted {
-                    (self.search.watchdog).retreat(self.form, self.iterate, self.step);
-                }
                 let standing = self.standing(false);
                 show_point(self.form, &self.iterate.point, &mut self.record.candidate);
                 self.record.offer_last(standing, is_interrupted);
@@ -221,7 +215,8 @@ impl Attempt<'_, '_, '_, '_> {
         let has_converged = self.progress.is_converged() && !matches!(stop, Stop::Limit(_));
         let exit = if has_converged && self.strategy.settings.second_order {
             let mu = self.rule.barrier.mu;
-            (self.safeguards.saddles).find_exit(self.form, self.kkt, self.iterate, self.step, mu)
+            self.saddles
+                .find_exit(self.form, self.kkt, self.iterate, self.step, mu)
         } else {
             None
         };

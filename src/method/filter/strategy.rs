@@ -1,10 +1,15 @@
-//! Runs the method, and after a failure runs it again with other strategies.
+//! Runs the method, hands over to the elastic mode where it strains, and after a failure of both runs
+//! it again with other strategies.
 
-use super::attempt::{Attempt, Strategy};
+use super::attempt::{Attempt, Origin, Strategy};
+use super::divergence::DIVERGED;
+use super::elastic::STAYS_STRETCHED;
 use super::noise::AT_THE_NOISE;
 use super::parts::Parts;
+use super::recovery::STRAINED;
 use super::settings::{BarrierChoice, Settings, Update};
 use super::switches::Safeguard;
+use super::system_phase::is_overdetermined;
 use crate::error::Result;
 use crate::method::entry::Memory;
 use crate::method::lp::find_evidence;
@@ -14,6 +19,12 @@ use crate::method::record::Record;
 use crate::method::request::Request;
 use crate::method::settings::MethodSettings;
 use crate::problem::{Layout, Problem, StandardForm};
+
+/// Few runs of the elastic mode succeed after more steps than this, and other attempts need theirs.
+const ELASTIC_STEPS: usize = 600;
+/// Once a local conflict is known, the attempt that has yielded gets this many steps to refute it.
+/// It would wander for hundreds if the conflict is real.
+const SECOND_OPINION: usize = 80;
 
 /// What one solve leaves for the next one of the same patterns.
 struct Workspace {
@@ -54,6 +65,11 @@ pub(crate) fn solve(
     parts.kkt.hessian.prepare(&form, &settings)?;
     let first = first_strategy(&form, settings, follows_arcs);
     let stop = run_attempts(&mut form, &mut parts, &first, request, monitor, record);
+    if record.is_settled() && data.is_square() {
+        let point = &parts.iterate.point;
+        record.has_regular_jacobian =
+            (parts.kkt).shows_regular_jacobian(&form, point, &mut parts.step);
+    }
     if !record.is_settled()
         && !record.has_evidence()
         && let Some(runaway) = parts.divergence.describe(form.problem, data)
@@ -69,7 +85,21 @@ pub(crate) fn solve(
     })
 }
 
-/// If all attempts get stuck, the first one's cause is given.
+/// What may follow a first attempt that is stuck, in this order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sequel {
+    Elastic,
+    /// Where no penalty has helped, the least squares of the rows either vanish or show a conflict.
+    Restoration,
+    /// The first attempt once more, if it has yielded before it had failed.
+    Unyielding,
+    /// The modeller's units may have been better than ours.
+    Unscaled,
+    /// Whether a hard problem is solved depends much on the path, so this one differs in all it can.
+    Contrary,
+}
+
+/// If all attempts get stuck, the cause is that of the first which has not merely yielded.
 fn run_attempts(
     form: &mut StandardForm<'_>,
     parts: &mut Parts,
@@ -78,64 +108,116 @@ fn run_attempts(
     monitor: &mut Monitor<'_>,
     record: &mut Record<'_>,
 ) -> Stop {
-    let stop = Attempt::new(form, parts, first, request, monitor, record).run();
-    let Stop::Stuck(cause) = stop else {
-        return stop;
-    };
-    if !record.is_settled() {
-        parts.kkt.solver.work += find_evidence(form.problem, monitor, record);
-    }
-    let blames_scaling = !record.has_evidence() && form.has_scales();
-    let unscaled = blames_scaling.then(|| unscaled_strategy(first));
-    let contrary = contrary_strategy(first, record.has_feasible_point());
-    for next in unscaled.into_iter().chain([contrary]) {
-        if record.is_settled() || stop == AT_THE_NOISE {
+    use Sequel::{Contrary, Elastic, Restoration, Unscaled, Unyielding};
+    let first_stop = Attempt::new(form, parts, first, request, monitor, record).run();
+    let (mut stop, mut last, mut has_looked) = (first_stop.clone(), first_stop.clone(), false);
+    for sequel in [Elastic, Restoration, Unyielding, Unscaled, Contrary] {
+        let Stop::Stuck(cause) = last else {
+            return last;
+        };
+        let has_steps_left = monitor.limit(parts.iterate.number).is_none();
+        let may_go_on = first.settings.retry && has_steps_left && stop != AT_THE_NOISE;
+        // Linear programs can cost more than the elastic mode, so without a sign of a conflict they
+        // wait for it to fail.
+        let may_wait = sequel == Elastic && may_go_on && !record.has_evidence();
+        if !(record.is_settled() || may_wait || std::mem::replace(&mut has_looked, true)) {
+            parts.kkt.solver.work += find_evidence(form.problem, monitor, record);
+        }
+        if record.is_settled() {
             break;
         } else if let Some(status) = monitor.interruption() {
             return Stop::Limit(status);
-        }
-        let has_steps_left = monitor.limit(parts.iterate.number).is_none();
-        if !(first.settings.retry && has_steps_left && Safeguard::Retry.acts()) {
+        } else if !may_go_on {
             break;
         }
-        monitor.note(&format!("{cause}; trying another strategy"));
-        match Attempt::new(form, parts, &next, request, monitor, record).run() {
-            Stop::Stuck(_) | Stop::Undefined(_) => {}
-            stop => return stop,
+        let is_due = match sequel {
+            Elastic => !form.rows.is_empty() && Safeguard::Elastic.acts(),
+            Restoration => {
+                last == STAYS_STRETCHED
+                    && (!record.has_evidence() || record.least_squares_point().is_some())
+            }
+            Unyielding => first_stop == STRAINED,
+            Unscaled => !record.has_evidence() && form.has_scales() && Safeguard::Retry.acts(),
+            Contrary => Safeguard::Retry.acts(),
+        };
+        if is_due {
+            monitor.note(&format!("{cause}; {}", sequel.announcement()));
+            // No progress lies in a far point, a local minimum of the violation, or a point above a
+            // feasible one.
+            let objective = parts.iterate.point.objective / form.objective_scale;
+            let is_lost =
+                last == DIVERGED || record.has_evidence() || record.has_lower_point(objective);
+            let strategy = sequel.strategy(first, is_lost, record);
+            match Attempt::new(form, parts, &strategy, request, monitor, record).run() {
+                Stop::Undefined(_) => {}
+                ended => last = ended,
+            }
+            if stop == STRAINED {
+                stop = last.clone();
+            }
         }
     }
-    stop
+    if let Stop::Stuck(_) = last {
+        stop
+    } else {
+        last
+    }
 }
 
 fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: bool) -> Strategy {
     Strategy {
         follows_arcs,
-        // Newton's method on too many nonlinear equations has no meaningful multipliers.
-        restores_first: form.rows.len() > form.size()
-            && form.has_nonlinear_rows()
-            && Safeguard::RestoreFirst.acts(),
+        origin: Origin::Start,
+        is_sequel: false,
+        is_elastic: false,
+        restores_first: is_overdetermined(form),
+        yields: settings.retry && !form.rows.is_empty(),
+        most_steps: None,
         is_last_resort: false,
         settings,
     }
 }
 
-/// The modeller's units may have been better than ours.
-fn unscaled_strategy(first: &Strategy) -> Strategy {
-    let mut unscaled = first.clone();
-    unscaled.settings.scaling = false;
-    unscaled
-}
+impl Sequel {
+    /// For the log.
+    fn announcement(self) -> &'static str {
+        match self {
+            Self::Elastic => "making the constraints elastic",
+            Self::Restoration => "minimising their squares",
+            _ => "trying another strategy",
+        }
+    }
 
-/// Whether a hard problem is solved depends much on the path, so this one differs in all it can.
-fn contrary_strategy(first: &Strategy, was_feasible: bool) -> Strategy {
-    let mut second = first.clone();
-    second.settings.barrier = match first.settings.barrier {
-        BarrierChoice::Adaptive => BarrierChoice::Monotone,
-        BarrierChoice::Monotone => BarrierChoice::Adaptive,
-    };
-    second.restores_first = !(first.restores_first || was_feasible);
-    second.is_last_resort = true;
-    second.follows_arcs = false;
-    second.settings.update = Update::Bfgs;
-    second
+    /// `is_lost` says that the last point is not worth going on from.
+    fn strategy(self, first: &Strategy, is_lost: bool, record: &Record<'_>) -> Strategy {
+        let mut next = Strategy {
+            is_sequel: true,
+            yields: false,
+            ..first.clone()
+        };
+        match self {
+            Self::Elastic => {
+                (next.is_elastic, next.restores_first) = (true, false);
+                next.most_steps = Some(ELASTIC_STEPS);
+                if !is_lost {
+                    next.origin = Origin::LastPoint;
+                }
+            }
+            Self::Restoration => (next.origin, next.restores_first) = (Origin::LastPoint, true),
+            Self::Unyielding => next.most_steps = record.has_evidence().then_some(SECOND_OPINION),
+            Self::Unscaled => next.settings.scaling = false,
+            Self::Contrary => {
+                next.settings.barrier = match first.settings.barrier {
+                    BarrierChoice::Adaptive => BarrierChoice::Monotone,
+                    BarrierChoice::Monotone => BarrierChoice::Adaptive,
+                };
+                next.settings.update = Update::Bfgs;
+                (next.follows_arcs, next.is_last_resort) = (false, true);
+                if !record.has_feasible_point() {
+                    (next.origin, next.restores_first) = (Origin::OffStart, !first.restores_first);
+                }
+            }
+        }
+        next
+    }
 }

@@ -1,32 +1,23 @@
-//! Each of our additions to the published method, so that its worth can be measured.
+//! Each safeguard of the method, so that its worth can be measured.
 //!
 //! With the cargo feature `ablation`, the one that `$ARCNLP_WITHOUT` names is off, and each of the
 //! others says on standard error that it has acted. `benches/safeguards.py` reads that.
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Safeguard {
-    Watchdog,
-    TinySteps,
-    SoftRestoration,
-    NoisyMerit,
+    Rounding,
     SecondOrderCorrection,
     Doubling,
-    Jam,
-    Crawl,
     Stall,
-    InflatedMultipliers,
-    ForcedBounds,
-    RestoreFirst,
-    Recovery,
     Polishing,
     ViolationFloor,
     CurvatureFloor,
     Saddle,
+    Elastic,
     Retry,
     Widening,
     SystemPhase,
     WarmCentring,
-    SteepSlopes,
     Rescaling,
     MovedStart,
 }

@@ -2,7 +2,8 @@
 //!
 //! With as many equalities as unknowns, or without an objective, the barrier and the Hessian cannot
 //! improve a step. They can spoil it: their terms square the Jacobian's condition, and their merit
-//! accepts steps that lead away. So such a problem gets this phase first.
+//! accepts steps that lead away. So such a problem gets this phase first. With more equalities than
+//! unknowns, the restoration phase takes its place.
 
 use super::attempt::Attempt;
 use super::candidate::judge_rows;
@@ -11,6 +12,7 @@ use super::switches::Safeguard;
 use crate::method::StepKind;
 use crate::method::outcome::Stop;
 use crate::method::patience::Patience;
+use crate::problem::StandardForm;
 
 /// The phase gives up after this many steps that fail to halve the violation.
 /// Near a solution it waits less, since noise is then the likely cause.
@@ -27,6 +29,10 @@ pub(super) enum System {
     Lost,
 }
 
+pub(super) fn is_overdetermined(form: &StandardForm<'_>) -> bool {
+    form.rows.len() > form.size() && form.has_nonlinear_rows() && Safeguard::SystemPhase.acts()
+}
+
 impl Attempt<'_, '_, '_, '_> {
     pub fn is_system(&mut self) -> bool {
         let (rows, size) = (self.form.rows.len(), self.form.size());
@@ -40,6 +46,7 @@ impl Attempt<'_, '_, '_, '_> {
 
     pub fn solve_system(&mut self) -> System {
         let (mut patience, mut feasible_steps) = (Patience::HALVING, 0);
+        self.newton.steps = 0;
         self.iterate.point.z.fill(0.0);
         self.iterate.refresh(self.form);
         loop {

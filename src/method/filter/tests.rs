@@ -1,6 +1,6 @@
 //! Each part alone, on one small problem.
 
-use super::attempt::{Attempt, Strategy};
+use super::attempt::{Attempt, Origin, Strategy};
 use super::iterate::{Lengths, Snapshot, Taken};
 use super::kkt::{Accuracy, Regularization};
 use super::pareto_front::ParetoFront;
@@ -87,6 +87,11 @@ fn at_start(
             ..Settings::default()
         },
         follows_arcs: true,
+        origin: Origin::Start,
+        is_sequel: false,
+        is_elastic: false,
+        yields: false,
+        most_steps: None,
         restores_first: false,
         is_last_resort: false,
     };
@@ -142,7 +147,7 @@ fn the_start_is_inside_its_bounds_and_has_its_slack() {
 #[test]
 fn rescaling_changes_neither_the_users_point_nor_a_snapshot() {
     usually(|at| {
-        let (before, mut snapshot) = (users_view(at), Snapshot::new(at.form));
+        let (before, mut snapshot) = (users_view(at), Snapshot::default());
         snapshot.take(at.form, &at.iterate.point);
         at.iterate.rescale(at.form, &some_factors());
         assert_eq!(users_view(at), before);
@@ -345,20 +350,22 @@ fn short_steps_call_for_each_remedy_in_its_turn() {
             trials: 10,
         };
         let mut progress = Progress::new(0);
-        let jam = (1..).find(|_| progress.barrier_to_unjam(at.iterate, 1e-9).is_some());
-        let crawl = (1..).find(|_| progress.is_crawling(at.iterate));
+        let crawl = (1..).find(|_| progress.is_strained(at.iterate));
+        at.iterate.point.y.fill(1e9);
+        let mut other = Progress::new(0);
+        let explosion = (1..).find(|_| other.is_strained(at.iterate));
         let stall = (1..1000).find(|&number| {
             at.iterate.number = number;
             progress.has_stalled(at.iterate)
         });
-        assert_eq!((jam, crawl, stall), (Some(5), Some(12), Some(300)));
+        assert_eq!((explosion, crawl, stall), (Some(4), Some(12), Some(300)));
     });
 }
 
 #[test]
 fn a_tight_row_is_widened_by_a_share_of_the_barrier() {
     usually(|at| {
-        let (point, interior) = (&mut at.iterate.point, &mut at.safeguards.interior);
+        let (point, interior) = (&mut at.iterate.point, &mut at.widening);
         assert!(!interior.widen(at.form, point, 1.0));
         (point.bound_slacks[2], point.z[2]) = (1e-9, 1e9);
         assert!(

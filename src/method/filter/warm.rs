@@ -10,10 +10,12 @@ use crate::problem::{Layout, StandardForm};
 
 /// A step that is cut to less than this is pinned.
 const PINNED: f64 = 0.5;
-/// μ becomes this share of the mean squared overshoot, up to this, if that raises it by this factor.
+/// μ becomes this share of the mean squared overshoot, if that raises it by this factor.
 const SHARE: f64 = 0.01;
-const LARGEST_BARRIER: f64 = 1.0;
 const LEAST_RISE: f64 = 10.0;
+/// Where μ would pass this, the overshoots are of order 1 and the old multipliers mislead. The run
+/// then begins again from the old x alone.
+pub(super) const COLD_BARRIER: f64 = 0.01;
 /// A second centring follows a first that was too timid, and a third would gain nothing.
 pub(super) const MOST_CENTRINGS: usize = 2;
 /// No variable is moved across more than this share of its box.
@@ -33,7 +35,7 @@ pub(super) fn needed_barrier(layout: &Layout, point: &Point, step: &Step, tau: f
         .max(0.0)
     });
     let squares = overshoots.map(|size| size * size).sum::<f64>() / layout.bounds.len() as f64;
-    let mu = (SHARE * squares).min(LARGEST_BARRIER);
+    let mu = SHARE * squares;
     (mu > LEAST_RISE * point.mean_complementarity()).then_some(mu)
 }
 

@@ -76,6 +76,13 @@ impl Record<'_> {
         Err(refusal)
     }
 
+    pub fn point_of_conflict(&self) -> Option<&[f64]> {
+        match &self.evidence {
+            Some(Evidence::Conflict { x, .. }) => Some(x),
+            _ => None,
+        }
+    }
+
     pub(super) fn violation_of_conflict(&self) -> Option<f64> {
         match self.evidence {
             Some(Evidence::Conflict { violation, .. }) => Some(violation),

@@ -18,6 +18,8 @@ use evidence::Evidence;
 /// Beyond this multiple of the start, rounding alone can make the rows look met. A point out there
 /// counts only once it has converged.
 const RAN_OFF: f64 = 1e10;
+/// A multiple of the best objective, or of 1, that no other local minimum of use lies above it.
+const FAR_ABOVE: f64 = 1e3;
 
 /// The feasible point of least norm, to a factor of 2, from which a ray may start.
 pub(crate) struct Anchor {
@@ -32,6 +34,8 @@ pub(crate) struct Record<'a> {
     /// Where a method writes the point that it shows, in the user's units.
     pub candidate: Candidate,
     pub acceptable_run: AcceptableRun,
+    /// Set by a method whose factors have shown a square Jacobian to be far from singular.
+    pub has_regular_jacobian: bool,
     /// x, y and z of the best point, once there is one.
     best: [Vec<f64>; 3],
     standing: Standing,
@@ -50,6 +54,7 @@ impl<'a> Record<'a> {
             judge: Judge::new(data, tolerances.for_carried_values()),
             candidate: Candidate::zeros(data),
             acceptable_run: AcceptableRun::default(),
+            has_regular_jacobian: false,
             best: [data.n, data.m, data.n].map(Vec::with_capacity),
             standing: Standing::NONE,
             is_saddle: false,
@@ -83,6 +88,19 @@ impl<'a> Record<'a> {
 
     pub fn has_feasible_point(&self) -> bool {
         self.anchor.norm <= self.largest_norm
+    }
+
+    /// Whether a feasible point with a lower objective is known.
+    pub fn has_lower_point(&self, objective: f64) -> bool {
+        self.level() <= Level::Feasible && self.standing.objective < objective
+    }
+
+    /// Whether the candidate, which has this objective, has run off or lies far above a feasible
+    /// point. Out there, rounding alone can make it look like a solution.
+    pub fn has_strayed(&self, objective: f64) -> bool {
+        let best = self.standing.objective;
+        max_norm(&self.candidate.x) > self.largest_norm
+            || self.has_lower_point(objective - FAR_ABOVE * best.abs().max(1.0))
     }
 
     pub fn anchor(&self) -> Option<&Anchor> {
@@ -129,8 +147,7 @@ impl<'a> Record<'a> {
     /// Offers the last point of a run that is cut short, from which a user can go on. It is kept
     /// unless a feasible point was lower, and always if the user or a paper's test asks for it.
     pub fn offer_last(&mut self, standing: Standing, is_asked_for: bool) {
-        let is_worse = self.level() == Level::Optimal
-            || (self.level() <= Level::Feasible && self.standing.objective < standing.objective);
+        let is_worse = self.level() == Level::Optimal || self.has_lower_point(standing.objective);
         if is_asked_for || !is_worse {
             self.keep(standing);
         }

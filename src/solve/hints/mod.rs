@@ -5,12 +5,15 @@
 mod blame;
 mod dependence;
 mod point;
+mod shape;
 mod undefined;
 mod words;
 
 use std::fmt;
 
-use point::Point;
+pub(super) use dependence::singularity;
+pub(super) use point::Point;
+pub(super) use words::{constraint, variable};
 
 use super::{Solution, Status};
 use crate::numbers::scientific;
@@ -21,7 +24,8 @@ use crate::problem::{Frame, Problem, Structure};
 #[non_exhaustive]
 pub struct Hint {
     /// What it is about: `undefined`, `in conflict`, `most violated`, `bounds in the way`,
-    /// `along the ray`, `running off`, `dependent rows`, `kink`, or last of all `try`.
+    /// `along the ray`, `running off`, `overdetermined`, `underdetermined`, `dependent rows`,
+    /// `kink`, or last of all `try`.
     pub subject: &'static str,
     /// One line for people, with the names of variables and constraints where the problem has any.
     pub text: String,
@@ -38,6 +42,8 @@ const BOUNDS: &str = "bounds in the way";
 const VIOLATED: &str = "most violated";
 const RUNNING_OFF: &str = "running off";
 const KINK: &str = "kink";
+const OVERDETERMINED: &str = "overdetermined";
+const UNDERDETERMINED: &str = "underdetermined";
 const DEPENDENT: &str = "dependent rows";
 
 impl Solution {
@@ -49,8 +55,7 @@ impl Solution {
         if self.is_solved() || self.status == Status::Interrupted {
             return Vec::new();
         }
-        let fits = |data: &Structure| (data.n, data.m) == (self.x.len(), self.y.len());
-        let Some(data) = structure(problem).filter(fits) else {
+        let Some(data) = structure(problem, self) else {
             return Vec::new();
         };
         let mut hints = match data.crossed_bounds(problem) {
@@ -72,7 +77,10 @@ impl Solution {
             );
             Some(undefined::at(problem, &trial)? + ", at a trial point")
         });
-        let certificate = self.certificate.as_deref();
+        let reduced = self
+            .conflict(problem)
+            .map(|conflict| conflict.weights(data.m));
+        let certificate = reduced.as_deref().or(self.certificate.as_deref());
         // After a time limit there is no time for a factorisation, and a proof needs no more reasons.
         let looks_for_dependence = problem.has_jacobian()
             && self.status != Status::TimeLimit
@@ -82,6 +90,10 @@ impl Solution {
             Status::Infeasible => true,
             Status::Unbounded => false,
             _ => self.constraint_violation > blame::SLIGHT_VIOLATION,
+        };
+        let [over, under] = match self.status {
+            Status::Unbounded => [None, None],
+            _ => shape::parts(problem, &point),
         };
         let found = [
             (UNDEFINED, undefined),
@@ -101,10 +113,12 @@ impl Solution {
                 Some(ray) => ("along the ray", blame::ray(problem, &point, ray)),
                 None => (RUNNING_OFF, blame::running_off(problem, &point)),
             },
+            (OVERDETERMINED, over),
+            (UNDERDETERMINED, under),
             (
                 DEPENDENT,
                 looks_for_dependence
-                    .then(|| dependence::rows(problem, &point))
+                    .then(|| dependence::rows(problem, &point, f64::INFINITY))
                     .flatten(),
             ),
             (KINK, self.kink(problem)),
@@ -133,6 +147,12 @@ impl Solution {
             Status::Unbounded => {
                 "bound those variables, or check the objective's sign and look for a missing constraint"
             }
+            Status::Infeasible if has(UNDERDETERMINED) => {
+                "move a specification from the overdetermined part to the underdetermined one"
+            }
+            Status::Infeasible if has(OVERDETERMINED) && !has(BOUNDS) => {
+                "remove one of those equalities or free a variable, unless their data should agree"
+            }
             Status::Infeasible if has(BOUNDS) => {
                 "widen those bounds, or check the data of those constraints"
             }
@@ -146,7 +166,7 @@ impl Solution {
             Status::NumericalFailure if has(KINK) => {
                 "if the solution is on that kink, smooth it, or write its pieces as inequalities or with complementarity"
             }
-            _ if has(DEPENDENT) => {
+            _ if has(DEPENDENT) || has(OVERDETERMINED) => {
                 "remove a redundant equation or free a variable; if the rows depend only here, start elsewhere"
             }
             Status::IterationLimit | Status::TimeLimit => {
@@ -160,14 +180,15 @@ impl Solution {
     }
 }
 
-fn structure(problem: &dyn Problem) -> Option<Structure> {
+/// `None` if the solution is not of this problem.
+pub(super) fn structure(problem: &dyn Problem, solution: &Solution) -> Option<Structure> {
     let mut data = Structure::default();
     data.update(problem).ok()?;
     let is_dense = (problem.expressions()).is_some_and(|expressions| expressions.is_dense());
     if problem.has_hessian() && !is_dense {
         data.set_hessian(problem.hessian_pattern()).ok()?;
     }
-    Some(data)
+    ((data.n, data.m) == (solution.x.len(), solution.y.len())).then_some(data)
 }
 
 /// A name may hold anything, and a hint is one line.

@@ -5,7 +5,7 @@ use crate::problem::{Problem, Structure};
 /// A row is violated beyond this share of its terms.
 const VIOLATED: f64 = 1e-8;
 
-pub(super) struct Point<'a> {
+pub(in crate::solve) struct Point<'a> {
     pub data: &'a Structure,
     pub x: &'a [f64],
     pub objective: f64,

@@ -5,16 +5,20 @@ use crate::problem::Problem;
 /// A list names this many, and counts the rest.
 const SHOWN: usize = 4;
 
-pub(super) fn variable(problem: &dyn Problem, index: usize) -> String {
+pub(in crate::solve) fn variable(problem: &dyn Problem, index: usize) -> String {
     problem
         .variable_name(index)
         .unwrap_or_else(|| format!("x[{index}]"))
 }
 
-pub(super) fn constraint(problem: &dyn Problem, index: usize) -> String {
+pub(in crate::solve) fn constraint(problem: &dyn Problem, index: usize) -> String {
     problem
         .constraint_name(index)
         .unwrap_or_else(|| format!("c[{index}]"))
+}
+
+pub(super) fn count(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
 }
 
 /// To this many significant digits, without trailing zeros.

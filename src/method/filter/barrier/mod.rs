@@ -28,9 +28,12 @@ const FREE_MARGIN: f64 = 1e-5;
 const MONOTONE_SHARE: f64 = 0.8;
 /// The linear model is too hopeful far from feasibility, or where the Hessian is regularised. A μ
 /// that fell on its word would pin the iterates to the wrong bounds. So a free μ keeps these shares
-/// of the violation and of the mean complementarity.
+/// of the violation of rigid rows, and of the mean complementarity. The last is for elastic rows,
+/// whose penalty adds curvature of either sign.
 const VIOLATION_SHARE: f64 = 0.01;
-const REGULARIZED_SHARE: f64 = 0.1;
+const REGULARIZED_SHARE: (f64, f64) = (0.1, 0.5);
+/// The least μ is the complementarity that is aimed at over this, so that κ_ε is met there.
+pub(super) const AIM_OVER_LEAST: f64 = SOLVED_ERROR + 1.0;
 
 /// How one attempt treats μ.
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,7 +86,7 @@ impl BarrierRule {
 
     /// Lets μ fall far enough for each bound slack · z to come below this.
     pub fn aim_at(&mut self, complementarity: f64) {
-        self.least = complementarity / (SOLVED_ERROR + 1.0);
+        self.least = complementarity / AIM_OVER_LEAST;
     }
 
     /// μ has the units of the objective.
@@ -104,7 +107,7 @@ impl BarrierRule {
         if self.is_adaptive {
             let (point, error) = (&iterate.point, iterate.error(0.0));
             if self.has_improved(point, error) && !is_stuck {
-                self.free_iterates.add(point.violation, point.objective);
+                self.free_iterates.add(point.violation, point.merit(0.0));
                 self.is_free = true;
                 self.barrier.tau = (1.0 - error).clamp(LEAST_TAU, LARGEST_TAU);
                 return;
@@ -126,7 +129,7 @@ impl BarrierRule {
     fn has_improved(&mut self, point: &Point, error: f64) -> bool {
         let margin = FREE_MARGIN * error.min(1.0);
         let has_improved = error < FREE_ERROR_SHARE * self.least_error
-            || (self.free_iterates).allows(point.violation + margin, point.objective + margin);
+            || (self.free_iterates).allows(point.violation + margin, point.merit(0.0) + margin);
         self.least_error = self.least_error.min(error);
         has_improved
     }
@@ -162,11 +165,16 @@ impl BarrierRule {
         }
         let (mean, mut least) = (point.mean_complementarity(), self.least);
         let for_violation = mean.min(VIOLATION_SHARE * max_norm(&point.c));
-        if for_violation > least && Safeguard::ViolationFloor.acts() {
+        if for_violation > least && !layout.is_elastic() && Safeguard::ViolationFloor.acts() {
             least = for_violation;
         }
         if kkt.regularization.primal > 0.0 && Safeguard::CurvatureFloor.acts() {
-            least = least.max(REGULARIZED_SHARE * mean);
+            let share = if layout.is_elastic() {
+                REGULARIZED_SHARE.1
+            } else {
+                REGULARIZED_SHARE.0
+            };
+            least = least.max(share * mean);
         }
         self.barrier.mu = (self.quality).choose(mean, [least, self.largest], self.barrier.tau);
         self.quality.add_centring(self.barrier.mu, step);

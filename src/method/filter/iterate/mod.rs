@@ -61,6 +61,13 @@ impl Iterate {
         }
     }
 
+    /// For a layout that has gained or lost the elastic slacks. The point must then be evaluated.
+    pub fn resize(&mut self, layout: &Layout) {
+        self.point.resize(layout);
+        self.trial.resize(layout);
+        self.dual_residual.resize(layout.size(), 0.0);
+    }
+
     /// Call after any change of the point.
     pub fn refresh(&mut self, layout: &Layout) {
         self.point.dual_residual(layout, &mut self.dual_residual);

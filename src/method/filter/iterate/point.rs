@@ -20,6 +20,8 @@ pub(crate) struct Point {
     pub y: Vec<f64>,
     pub z: Vec<f64>,
     pub objective: f64,
+    /// What elastic rows add to it.
+    pub penalty_term: f64,
     pub c: Vec<f64>,
     /// θ = |c|₁.
     pub violation: f64,
@@ -39,6 +41,7 @@ impl Point {
             y: vec![0.0; rows],
             z: vec![0.0; bounds],
             objective: 0.0,
+            penalty_term: 0.0,
             c: vec![0.0; rows],
             violation: 0.0,
             barrier: 0.0,
@@ -46,6 +49,13 @@ impl Point {
             jacobian: Vec::with_capacity(layout.jacobian_capacity()),
             has_derivatives: false,
         }
+    }
+
+    pub(super) fn resize(&mut self, layout: &Layout) {
+        self.w.resize(layout.size(), 0.0);
+        self.gradient.resize(layout.size(), 0.0);
+        self.bound_slacks.resize(layout.bounds.len(), 1.0);
+        self.z.resize(layout.bounds.len(), 0.0);
     }
 
     /// Moves to origin + lengths · step and evaluates there. False if a value is not finite.
@@ -86,13 +96,15 @@ impl Point {
     pub fn evaluate(&mut self, form: &mut StandardForm<'_>) -> bool {
         self.objective = form.values(&self.w, &mut self.c);
         self.has_derivatives = false;
-        self.measure(&form.bounds);
+        self.measure(form);
         (self.objective + self.violation + self.barrier).is_finite()
     }
 
-    pub fn measure(&mut self, bounds: &[Bound]) {
+    pub fn measure(&mut self, layout: &Layout) {
         self.violation = one_norm(&self.c);
-        let lone_slacks = bounds
+        self.penalty_term = layout.penalty_term(&self.w);
+        let lone_slacks = layout
+            .bounds
             .iter()
             .zip(&self.bound_slacks)
             .map(|(bound, bound_slack)| f64::from(bound.damping_weight) * bound_slack);
@@ -129,12 +141,13 @@ impl Point {
         for (value, &(row, column)) in self.jacobian.iter_mut().zip(&layout.jacobian) {
             *value *= factors.rows[row as usize] * factors.variables[column as usize];
         }
-        self.measure(&layout.bounds);
+        layout.slack_slopes(&mut self.gradient);
+        self.measure(layout);
     }
 
     /// φ, the objective of the barrier problem.
     pub fn merit(&self, mu: f64) -> f64 {
-        self.objective + mu * self.barrier
+        self.objective + self.penalty_term + mu * self.barrier
     }
 
     /// The derivative of the barrier term for μ = 1 along a step.
@@ -158,10 +171,13 @@ impl Point {
         })
     }
 
-    /// The largest constraint residual in the user's units.
+    /// The largest residual of a rigid row, in the user's units.
     pub fn user_violation(&self, layout: &Layout) -> f64 {
+        let mut stretches = layout.pairs(&self.w).map(|(_, [p, q])| p + q);
         let rows = self.c.iter().zip(&layout.row_scales);
-        rows.fold(0.0, |most, (c, scale)| larger(most, (c / scale).abs()))
+        rows.fold(0.0, |most, (c, scale)| {
+            larger(most, ((c + stretches.next().unwrap_or(0.0)) / scale).abs())
+        })
     }
 
     pub fn to_boundary<'a>(&'a self, bounds: &'a [Bound], tau: f64) -> StepToBoundary<'a> {

@@ -4,18 +4,12 @@
 use super::{Iterate, Point};
 use crate::problem::{Layout, StandardForm};
 
+#[derive(Default)]
 pub(crate) struct Snapshot {
     parts: [Vec<f64>; 4],
 }
 
 impl Snapshot {
-    pub fn new(layout: &Layout) -> Self {
-        let bounds = layout.bounds.len();
-        Self {
-            parts: [layout.size(), bounds, layout.rows.len(), bounds].map(Vec::with_capacity),
-        }
-    }
-
     pub fn take(&mut self, layout: &Layout, point: &Point) {
         let parts = [&point.w, &point.bound_slacks, &point.y, &point.z];
         for (kept, part) in self.parts.iter_mut().zip(parts) {

@@ -117,11 +117,6 @@ impl Hessian {
         (self.model.iter_mut()).for_each(|model| model.observe(layout, point));
     }
 
-    /// For when a model has led nowhere.
-    pub fn forget(&mut self) {
-        self.model.iter_mut().for_each(|model| model.forget());
-    }
-
     /// Replaces an indefinite model by a convex one, if there is one.
     pub fn make_convex(&mut self, layout: &Layout) -> bool {
         (self.model.as_mut()).is_some_and(|model| model.make_convex(layout, &mut self.values))

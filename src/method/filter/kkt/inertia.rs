@@ -1,7 +1,6 @@
 //! Regularises the Newton matrix until its inertia makes the step a descent direction (Algorithm IC).
 
 use super::super::iterate::Point;
-use super::super::switches::Safeguard;
 use super::{Kkt, Matrix, Regularization};
 use crate::problem::{Factors, Layout};
 
@@ -19,8 +18,6 @@ const OUTGROWN: f64 = 1e5;
 const DUAL_INCREASE: f64 = 10.0;
 /// After this many singular matrices in a row, the constraints are taken to be dependent.
 const DEPENDENT_AFTER: usize = 3;
-/// A multiplier above the first at a bound slack below the second shows a bound that is forced.
-const FORCED_BOUND: (f64, f64) = (1e8, 1e-7);
 
 #[derive(Default)]
 pub(crate) struct InertiaCorrection {
@@ -44,8 +41,8 @@ impl InertiaCorrection {
 
     /// Factorises the loaded matrix with the least regularisations that work. False if none does.
     pub fn factor(&mut self, layout: &Layout, kkt: &mut Kkt, point: &Point, mu: f64) -> bool {
-        let is_degenerate = self.singular_run >= DEPENDENT_AFTER
-            || (lacks_interior(point) && Safeguard::ForcedBounds.acts());
+        // Elastic rows are never dependent.
+        let is_degenerate = self.singular_run >= DEPENDENT_AFTER && !layout.is_elastic();
         let dual = if is_degenerate {
             dual_regularization(mu)
         } else {
@@ -79,12 +76,7 @@ impl InertiaCorrection {
         self.search(layout, kkt, point, regularization, mu)
     }
 
-    /// Uses δc from now on.
-    pub fn take_as_degenerate(&mut self) {
-        self.singular_run = DEPENDENT_AFTER;
-    }
-
-    pub fn has_regularized(&self) -> bool {
+    fn has_regularized(&self) -> bool {
         self.last_regularization > 0.0
     }
 
@@ -95,11 +87,6 @@ impl InertiaCorrection {
         } else {
             0.0
         };
-    }
-
-    /// For when the Hessian has changed beyond recognition.
-    pub fn forget_regularization(&mut self) {
-        self.last_regularization = 0.0;
     }
 
     fn search(
@@ -165,14 +152,4 @@ impl InertiaCorrection {
 /// δc of step IC-2.
 pub(crate) fn dual_regularization(mu: f64) -> f64 {
     DUAL_REGULARIZATION * mu.sqrt().sqrt()
-}
-
-/// Where the constraints force a variable onto its bound, each step cuts its bound slack a
-/// hundredfold and z = μ / bound slack explodes. Widening the bounds would avoid that, but
-/// functions may be undefined out there. δc has the same effect: it lets the constraints give way
-/// to a large multiplier.
-fn lacks_interior(point: &Point) -> bool {
-    let mut pairs = point.bound_slacks.iter().zip(&point.z);
-    !point.y.is_empty()
-        && pairs.any(|(&bound_slack, &z)| z > FORCED_BOUND.0 && bound_slack < FORCED_BOUND.1)
 }

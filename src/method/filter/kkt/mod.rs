@@ -14,6 +14,7 @@ pub(super) use inertia::{InertiaCorrection, dual_regularization};
 
 use super::iterate::{Point, Step};
 use crate::error::Result;
+use crate::linalg::vector::{irregular, max_norm};
 use crate::linalg::{Inertia, Shape, SymmetricSolver};
 use crate::problem::{Layout, StandardForm};
 use hessian::Hessian;
@@ -24,6 +25,11 @@ const POOR_RESIDUAL: f64 = 1e-5;
 const ROUGH_RESIDUAL: f64 = 1e-7;
 /// Keeps the inverse of a slack's curvature finite.
 const LEAST_CURVATURE: f64 = 1e-100;
+/// With elastic rows, δw multiplies 1 + this · Σ. The penalty on a product of two small variables has
+/// a curvature of ρ. A δw as large as that, for all alike, would freeze the others.
+const BARRIER_WEIGHT: f64 = 10.0;
+/// Rows of order 1 whose Newton step is no longer than this are far from singular.
+const REGULAR_STEP: f64 = 1e8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Accuracy {
@@ -70,6 +76,8 @@ pub(super) struct Kkt {
     barrier_curvature: Vec<f64>,
     /// 1/(Σ + δw) of each slack.
     inverse_curvature: Vec<f64>,
+    /// The largest of those in each row, and its slack.
+    loosest: Vec<(f64, Option<usize>)>,
     diagonal: Vec<f64>,
     /// The right side without the slacks, which a solve overwrites, and a copy of it.
     reduced: Vec<f64>,
@@ -98,10 +106,19 @@ impl Kkt {
             metric: Vec::with_capacity(layout.size() + layout.rows.len()),
             barrier_curvature: vec![0.0; layout.size()],
             inverse_curvature: vec![0.0; layout.slack_rows.len()],
+            loosest: Vec::with_capacity(layout.rows.len()),
             diagonal: vec![0.0; order],
             reduced: vec![0.0; order],
             kept: vec![0.0; order],
         }
+    }
+
+    /// For a layout that has gained or lost the elastic slacks.
+    pub fn resize(&mut self, layout: &Layout) {
+        self.residual = Step::zeros(layout);
+        self.barrier_curvature.resize(layout.size(), 0.0);
+        self.inverse_curvature.resize(layout.slack_rows.len(), 0.0);
+        self.forget(layout);
     }
 
     /// Loads the Newton matrix at a point. False if the Hessian is not finite.
@@ -121,6 +138,10 @@ impl Kkt {
         for ((bound, z), bound_slack) in layout.bounds.iter().zip(&point.z).zip(&point.bound_slacks)
         {
             self.barrier_curvature[bound.index as usize] += z / bound_slack;
+        }
+        if matrix == Matrix::Newton && layout.is_elastic() {
+            let barrier = self.barrier_curvature[..layout.first_elastic()].iter();
+            (self.metric).extend(barrier.map(|curvature| 1.0 + BARRIER_WEIGHT * curvature));
         }
     }
 
@@ -149,6 +170,21 @@ impl Kkt {
     /// Whether the last factorisation of the main phase needed δc.
     pub fn has_dependent_rows(&self) -> bool {
         self.matrix != Matrix::Restoration && self.regularization.dual > 0.0
+    }
+
+    /// Whether the last factors show that the rows are independent. That overwrites `step`.
+    pub fn shows_regular_jacobian(
+        &mut self,
+        layout: &Layout,
+        point: &Point,
+        step: &mut Step,
+    ) -> bool {
+        self.residual.clear();
+        (self.residual.y.iter_mut().enumerate()).for_each(|(row, c)| *c = irregular(row));
+        self.has_newton_factors()
+            && !(self.has_dependent_rows() || layout.is_elastic())
+            && self.solve(layout, point, Accuracy::Rough, step)
+            && max_norm(&step.w) <= REGULAR_STEP
     }
 
     /// The inertia is right with one negative eigenvalue per row. With more, the factorisation
@@ -255,13 +291,25 @@ impl Kkt {
         for (&(row, column), value) in layout.jacobian.iter().zip(&point.jacobian) {
             linearized[row as usize] += value * step.w[column as usize];
         }
+        // Only the slack that gives way most can take its step from the constraint's row.
+        self.loosest.clear();
+        self.loosest.resize(layout.rows.len(), (1.0, None));
         for ((row, slack), &inverse_curvature) in layout.slacks().zip(&self.inverse_curvature) {
-            let metric = self.metric.get(layout.size() + row).copied().unwrap_or(1.0);
-            step.w[slack] = if inverse_curvature < 1.0 {
-                inverse_curvature * (step.w[slack] + step.y[row])
-            } else {
-                linearized[row] - self.regularization.dual * metric * step.y[row]
-            };
+            step.w[slack] = inverse_curvature * (step.w[slack] + step.y[row]);
+            if inverse_curvature >= self.loosest[row].0 {
+                self.loosest[row] = (inverse_curvature, Some(slack));
+            }
+        }
+        for (row, slack) in layout.slacks() {
+            if self.loosest[row].1 != Some(slack) {
+                linearized[row] -= step.w[slack];
+            }
+        }
+        for (row, &(_, loosest)) in self.loosest.iter().enumerate() {
+            if let Some(slack) = loosest {
+                let metric = self.metric.get(layout.size() + row).copied().unwrap_or(1.0);
+                step.w[slack] = linearized[row] - self.regularization.dual * metric * step.y[row];
+            }
         }
     }
 }

@@ -20,7 +20,8 @@ use crate::problem::{Layout, StandardForm};
 use crate::verdict::Tolerances;
 use descent::Descent;
 
-/// The phase gives up if this many steps leave more than this share of ψ.
+/// The phase gives up if this many steps leave more than this share of ψ, or in the user's units
+/// more than half.
 const MOST_IDLE_STEPS: usize = 100;
 const PROGRESS: f64 = 0.9999;
 
@@ -83,6 +84,8 @@ impl Restoration {
                     return Ok(());
                 };
                 if descent.change_to_user_units(form, &iterate.point) {
+                    // The record has its evidence, so a crawl in poor units need not be waited for.
+                    patience = Patience::HALVING;
                     continue;
                 }
                 return Err(Stop::Stuck(cause));

@@ -118,6 +118,10 @@ impl Scaling {
             *steepness = shrinking(*steepness);
         }
         self.enlarge_small_functions(form, iterate);
+        if form.is_elastic() {
+            // The objective is small on purpose.
+            self.factors.objective = self.factors.objective.min(1.0);
+        }
         self.factors.limit(form, RANGE);
         !self.factors.are_ones()
     }
@@ -152,7 +156,7 @@ impl Scaling {
         for (row, size) in self.row_sizes.iter_mut().enumerate() {
             *size = point.c[row].abs() + layout.target(row).abs();
         }
-        for (row, slack) in layout.slacks() {
+        for (row, slack) in layout.inequality_slacks() {
             // An inequality whose terms vanish is not small if its bound is not.
             let nearer = layout.lower[slack].abs().min(layout.upper[slack].abs());
             self.row_sizes[row] += point.w[slack].abs().max(nearer);

@@ -131,8 +131,7 @@ impl Filter {
         self.entries.clear();
     }
 
-    /// Whether a point is too bad even for a step on trust.
-    pub fn is_beyond_limits(&self, origin: &Origin, trial: &Point) -> bool {
+    fn is_beyond_limits(&self, origin: &Origin, trial: &Point) -> bool {
         let rise = trial.merit(origin.mu) - origin.merit;
         let largest_rise = LARGEST_RISE.0 * origin.merit.abs().max(LARGEST_RISE.1);
         trial.violation > self.largest_violation || rise > largest_rise

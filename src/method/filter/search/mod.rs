@@ -6,7 +6,6 @@ mod arc;
 mod correction;
 mod line;
 mod soft_restoration;
-mod watchdog;
 
 pub(super) use acceptance::{Allowance, Filter};
 pub(super) use arc::affordable_corrections;
@@ -23,16 +22,9 @@ use arc::Arc;
 use correction::Correction;
 use line::Line;
 use soft_restoration::SoftRestoration;
-use watchdog::{Watch, Watchdog};
-
-/// The share of the optimality error that a soft restoration step may leave: while shorter steps
-/// could still pass, and as the last resort (κ_F of section 3.3).
-const EARLY_SHARE: f64 = 0.5;
-const LAST_SHARE: f64 = 0.9999;
 
 pub(super) struct Search {
     pub filter: Filter,
-    pub watchdog: Watchdog,
     follows_arcs: bool,
     arc: Arc,
     correction: Correction,
@@ -43,7 +35,6 @@ impl Search {
     pub fn new(layout: &Layout) -> Self {
         Self {
             filter: Filter::new(),
-            watchdog: Watchdog::new(layout),
             follows_arcs: false,
             arc: Arc::new(layout),
             correction: Correction::new(layout),
@@ -66,47 +57,24 @@ impl Search {
         form: &mut StandardForm<'_>,
         kkt: &mut Kkt,
         iterate: &mut Iterate,
-        step: &mut Step,
+        step: &Step,
         barrier: Barrier,
         searches: &mut Searches,
     ) -> Option<Taken> {
         self.filter.set_barrier(barrier.mu);
         let (line, trial) = Line::of(form, iterate, step, barrier);
         let is_defined = trial.move_from(form, line.from, line.longest, line.step);
-        let is_tiny = is_tiny(&line) && is_defined && trial.differentiate(form);
-        searches.count_tiny(is_tiny);
-        if is_tiny {
-            self.watchdog.reset();
+        if is_tiny(&line, 1.0)
+            && is_defined
+            && trial.differentiate(form)
+            && Safeguard::Rounding.acts()
+        {
+            searches.count_tiny();
             return Some(straight(line.longest, 1));
-        }
-        if let Some(watch) = self.watchdog.watch(form, &line, searches.needs_watchdog()) {
-            searches.end_watch();
-            let is_usable = is_defined && trial.differentiate(form);
-            if is_usable && let Some(kind) = self.judge_watched(&watch, trial) {
-                return Some(Taken {
-                    kind,
-                    ..straight(line.longest, 1)
-                });
-            }
-            self.watchdog.retreat(form, iterate, step);
-            let (mut line, trial) = Line::of(form, iterate, step, barrier);
-            line.origin = watch.origin;
-            return self.backtrack(form, &line, trial, searches);
         }
         let full = is_defined.then(|| self.full_step(form, kkt, &line, trial, searches));
         full.flatten()
             .or_else(|| self.backtrack(form, &line, trial, searches))
-    }
-
-    /// A step of the watchdog must beat the point where the watch began, or be taken on trust.
-    fn judge_watched(&mut self, watch: &Watch, trial: &Point) -> Option<StepKind> {
-        if self.filter.accepts(&watch.origin, trial, watch.length) {
-            self.filter.record(&watch.origin, trial, watch.length);
-            self.watchdog.reset();
-            return Some(StepKind::Line);
-        }
-        (!self.filter.is_beyond_limits(&watch.origin, trial) && self.watchdog.trusts())
-            .then_some(StepKind::Watchdog)
     }
 
     /// `trial` holds the end of the line's longest step.
@@ -132,7 +100,7 @@ impl Search {
             None => self.correction.correct(form, kkt, filter, line, trial)?,
         };
         self.filter.record(&line.origin, trial, length);
-        searches.count_accepted(false);
+        searches.count_accepted();
         let taken = if self.follows_arcs {
             self.arc.extend(form, line, trial, taken, saves_gradients)
         } else {
@@ -154,14 +122,14 @@ impl Search {
         while lengths.primal > 2.0 * least {
             (lengths.primal, trials) = (lengths.primal / 2.0, trials + 1);
             // Steps this short pass by noise alone, and would never let the search fail.
-            if self.filter.is_blind(&line.origin, lengths.primal)
+            let is_blind = (self.filter.is_blind(&line.origin, lengths.primal)
+                || is_tiny(line, lengths.primal))
+                && Safeguard::Rounding.acts();
+            if is_blind
                 && std::mem::take(&mut may_restore)
                 && searches.may_restore_softly()
-                && let Some(full) = self
-                    .soft_restoration
-                    .attempt(form, line, trial, EARLY_SHARE)
+                && let Some(full) = self.soft_restoration.attempt(form, line, trial)
                 && self.filter.is_small(trial.violation)
-                && Safeguard::NoisyMerit.acts()
             {
                 return Some(straight(full, trials));
             }
@@ -170,29 +138,23 @@ impl Search {
                 && trial.differentiate(form)
             {
                 self.filter.record(&line.origin, trial, lengths.primal);
-                searches.count_accepted(true);
+                if is_blind {
+                    searches.count_tiny();
+                } else {
+                    searches.count_accepted();
+                }
                 return Some(straight(lengths, trials));
             }
         }
-        if !searches.may_restore_softly() {
-            return None;
-        }
-        let full = self
-            .soft_restoration
-            .attempt(form, line, trial, LAST_SHARE)?;
-        Safeguard::SoftRestoration
-            .acts()
-            .then(|| straight(full, trials + 1))
+        None
     }
 }
 
-/// Whether the step is within ten roundings of each variable. No test can judge such a step, so it is
+/// Whether a step of this length is within ten roundings of each variable. No test can judge such a step, so it is
 /// taken (section 3.9), unless the violation makes it a case for the restoration phase.
-fn is_tiny(line: &Line<'_>) -> bool {
-    let is_lost = |(step, w): (&f64, &f64)| at_most(step.abs(), 0.0, 1.0 + w.abs());
-    line.step.w.iter().zip(&line.from.w).all(is_lost)
-        && max_norm(&line.from.c) <= SLIGHT_VIOLATION
-        && Safeguard::TinySteps.acts()
+fn is_tiny(line: &Line<'_>, length: f64) -> bool {
+    let is_lost = |(step, w): (&f64, &f64)| at_most(length * step.abs(), 0.0, 1.0 + w.abs());
+    line.step.w.iter().zip(&line.from.w).all(is_lost) && max_norm(&line.from.c) <= SLIGHT_VIOLATION
 }
 
 fn straight(lengths: Lengths, trials: usize) -> Taken {

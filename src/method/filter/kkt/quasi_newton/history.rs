@@ -60,10 +60,6 @@ impl History {
         self.x.clear();
     }
 
-    pub fn keep_latest(&mut self, count: usize) {
-        self.secants.drain(..self.len().saturating_sub(count));
-    }
-
     /// Records the step from the last point that was seen.
     pub fn observe(&mut self, layout: &Layout, point: &Point) {
         let n = layout.variables.len();

@@ -131,10 +131,6 @@ impl QuasiNewton {
         self.history.len()
     }
 
-    pub fn forget(&mut self) {
-        self.history.keep_latest(1);
-    }
-
     /// Becomes the model of `weight` f + yᵀc, and writes the entries of the sparse matrix.
     pub fn build(
         &mut self,

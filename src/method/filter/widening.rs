@@ -2,8 +2,8 @@
 //! slacks and the multipliers μ / bound slack explode. Such a row is widened by a share of μ, which
 //! keeps them bounded and vanishes at the end (Raghunathan and Biegler, 2005).
 
-use super::super::iterate::Point;
-use super::super::switches::Safeguard;
+use super::iterate::Point;
+use super::switches::Safeguard;
 use crate::problem::{Layout, StandardForm};
 
 /// A nonlinear row with the one bound 0 is widened once its multiplier passes this and its bound
@@ -17,17 +17,13 @@ const BARRIER_SHARE: f64 = 0.1;
 const TOLERANCE_SHARE: f64 = 1e-6;
 
 #[derive(Default)]
-pub(crate) struct Interior {
+pub(crate) struct Widening {
     is_widening: bool,
     /// Σ |J| |w| of each row at this point, or nothing yet.
     terms: Vec<f64>,
 }
 
-impl Interior {
-    pub fn reset(&mut self) {
-        self.is_widening = false;
-    }
-
+impl Widening {
     /// A widened row must come to hold to its own rounding, so μ must fall further.
     pub fn share_of_tolerance(&self) -> f64 {
         if self.is_widening {
@@ -65,7 +61,7 @@ impl Interior {
             }
         }
         if has_changed {
-            point.measure(&form.bounds);
+            point.measure(form);
         }
         has_changed
     }

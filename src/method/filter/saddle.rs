@@ -1,9 +1,9 @@
 //! A point that meets the first-order conditions may be a saddle or a maximum. This tests for
 //! that, and finds the way down. The record keeps the point in case nothing better turns up.
 
-use super::super::iterate::{Iterate, Step, Taken};
-use super::super::kkt::{Kkt, NegativeCurvature, Regularization, dual_regularization};
-use super::super::switches::Safeguard;
+use super::iterate::{Iterate, Step, Taken};
+use super::kkt::{Kkt, NegativeCurvature, Regularization, dual_regularization};
+use super::switches::Safeguard;
 use crate::linalg::vector::{dot, max_norm};
 use crate::method::StepKind;
 use crate::problem::{Layout, StandardForm};
@@ -97,7 +97,7 @@ fn has_kept_symmetry(form: &StandardForm<'_>, iterate: &Iterate) -> bool {
     for ((bound, slack), z) in form.bounds.iter().zip(&point.bound_slacks).zip(&point.z) {
         is_held[bound.index as usize] |= slack < z;
     }
-    let equalities = form.rows.len() - form.slacks().count();
+    let equalities = form.rows.len() - form.inequality_slacks().count();
     if max_norm(&point.gradient) == 0.0 && equalities > 0 {
         // Any solution of a system of equations will do.
         return false;
