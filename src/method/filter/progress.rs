@@ -16,12 +16,15 @@ const CONVERGED_RUN: usize = 15;
 const POLISHING_STEPS: usize = 3;
 
 /// Three signs call for the elastic mode. First, the multipliers explode: they stay above this
-/// multiple of max(1, |∇f|) while poor steps outnumber good ones by this many. A step is poor below
-/// this length or above this regularisation, which such multipliers cause through the Hessian.
+/// multiple of max(1, |∇f|) while poor steps outnumber good ones by this many. A step is poor above
+/// this regularisation, which such multipliers cause through the Hessian.
 const LARGE_MULTIPLIER: f64 = 1e3;
 const POOR_STEPS: usize = 4;
-const POOR_LENGTH: f64 = 0.5;
 const POOR_REGULARIZATION: f64 = 100.0;
+/// It is also poor below this length, but only beside multipliers of this multiple. Power flow has
+/// large ones and short first steps, and does best without help.
+const POOR_LENGTH: f64 = 0.5;
+const HUGE_MULTIPLIER: f64 = 1e6;
 /// Second, the steps crawl. Near a singular Jacobian, the search cuts this many in a row to almost
 /// nothing at an infeasible point, and yet never fails. Each takes more trials than this to come to
 /// less than this length.
@@ -190,10 +193,13 @@ impl Progress {
     /// Whether any of the three signs shows.
     pub fn is_strained(&mut self, Iterate { point, last, .. }: &Iterate) -> bool {
         let length = last.taken.lengths.primal;
-        let is_poor = length < POOR_LENGTH || last.regularization > POOR_REGULARIZATION;
         let multiplier = max_norm(&point.y);
-        let is_large = multiplier > LARGE_MULTIPLIER
-            && multiplier > LARGE_MULTIPLIER * max_norm(&point.gradient);
+        let exceeds = |multiple: f64| {
+            multiplier > multiple && multiplier > multiple * max_norm(&point.gradient)
+        };
+        let is_large = exceeds(LARGE_MULTIPLIER);
+        let is_poor = last.regularization > POOR_REGULARIZATION
+            || (length < POOR_LENGTH && exceeds(HUGE_MULTIPLIER));
         self.poor_steps = match (is_large, is_poor) {
             (true, true) => self.poor_steps + 1,
             (true, false) => self.poor_steps.saturating_sub(1),
