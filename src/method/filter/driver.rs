@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use super::attempt::{Attempt, Event, Origin};
 use super::divergence::DIVERGED;
 use super::iterate::Taken;
+use super::recovery::AFTER_CRAWL;
 use super::report::report;
 use super::system_phase::System;
 use crate::method::StepKind;
@@ -74,6 +75,8 @@ impl Attempt<'_, '_, '_, '_> {
         let is_first = self.iterate.last.taken.kind == StepKind::Start;
         if self.strategy.restores_first && is_first && !self.is_feasible() {
             return self.restore_first();
+        } else if self.needs_restoration() {
+            return self.restore(AFTER_CRAWL);
         }
         if self.progress.searches.is_hopeless() && self.rule.is_least() {
             return self.recover();

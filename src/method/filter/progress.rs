@@ -191,7 +191,8 @@ impl Progress {
     }
 
     /// Whether any of the three signs shows.
-    pub fn is_strained(&mut self, Iterate { point, last, .. }: &Iterate) -> bool {
+    pub fn is_strained(&mut self, iterate: &Iterate) -> bool {
+        let Iterate { point, last, .. } = iterate;
         let length = last.taken.lengths.primal;
         let multiplier = max_norm(&point.y);
         let exceeds = |multiple: f64| {
@@ -205,15 +206,18 @@ impl Progress {
             (true, false) => self.poor_steps.saturating_sub(1),
             (false, _) => 0,
         };
-        let crawled = self.crawling.count(
-            last.taken.kind == StepKind::Line
-                && last.taken.trials > CRAWLING_TRIALS
-                && length < CRAWLING_LENGTH
-                && max_norm(&point.c) > SLIGHT_VIOLATION,
-        );
         self.poor_steps >= POOR_STEPS
-            || crawled >= CRAWLING_RUN
             || self.restorations >= MOST_RESTORATIONS
+            || self.is_crawling(iterate)
+    }
+
+    /// Call once for each iterate, unless [`is_strained`](Self::is_strained) is.
+    pub fn is_crawling(&mut self, Iterate { point, last, .. }: &Iterate) -> bool {
+        let crawls = last.taken.kind == StepKind::Line
+            && last.taken.trials > CRAWLING_TRIALS
+            && last.taken.lengths.primal < CRAWLING_LENGTH
+            && max_norm(&point.c) > SLIGHT_VIOLATION;
+        self.crawling.count(crawls) >= CRAWLING_RUN
     }
 
     /// Whether the last step is the first that was blocked, or that had to restore.

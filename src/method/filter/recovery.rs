@@ -10,6 +10,8 @@ use crate::verdict::Level;
 
 /// κ_resto of section 3.3: the share of the violation that the restoration phase may leave.
 const AFTER_FAILURE: f64 = 0.9;
+/// The same after a crawl.
+pub(super) const AFTER_CRAWL: f64 = 0.1;
 /// After the elastic mode, a fall to this share shows that the rows were not in conflict there.
 const AFTER_ELASTIC: f64 = 0.01;
 const NO_STEP: Stop = Stop::Stuck("no step improves this point");
@@ -77,6 +79,13 @@ impl Attempt<'_, '_, '_, '_> {
         }
         self.progress.count_restoration();
         self.restore(AFTER_FAILURE)
+    }
+
+    /// Whether a first attempt that does not yield is crawling.
+    pub fn needs_restoration(&mut self) -> bool {
+        !(self.strategy.is_sequel || self.strategy.yields)
+            && self.progress.is_crawling(self.iterate)
+            && Safeguard::Crawl.acts()
     }
 
     /// Before the objective is looked at.

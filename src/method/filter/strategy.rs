@@ -20,6 +20,9 @@ use crate::method::request::Request;
 use crate::method::settings::MethodSettings;
 use crate::problem::{Layout, Problem, StandardForm};
 
+/// To yield is a guess. A larger model, such as a national grid, strains for dozens of steps and then
+/// recovers, while its elastic mode takes minutes. So it becomes elastic only after a failure.
+const MOST_ROWS_TO_YIELD: usize = 10_000;
 /// Few runs of the elastic mode succeed after more steps than this, and other attempts need theirs.
 const ELASTIC_STEPS: usize = 600;
 /// Once a local conflict is known, the attempt that has yielded gets this many steps to refute it.
@@ -171,7 +174,7 @@ fn first_strategy(form: &StandardForm<'_>, settings: Settings, follows_arcs: boo
         is_sequel: false,
         is_elastic: false,
         restores_first: is_overdetermined(form),
-        yields: settings.retry && !form.rows.is_empty(),
+        yields: settings.retry && (1..=MOST_ROWS_TO_YIELD).contains(&form.rows.len()),
         most_steps: None,
         is_last_resort: false,
         settings,

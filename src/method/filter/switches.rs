@@ -8,6 +8,7 @@ pub(super) enum Safeguard {
     Rounding,
     SecondOrderCorrection,
     Doubling,
+    Crawl,
     Stall,
     Polishing,
     ViolationFloor,
