@@ -127,10 +127,12 @@ fn directions(
     if let Some(i) = random.choice(bounded.collect::<Vec<_>>()) {
         let mut change = Perturbation::default();
         // The nearer bound is the one that may matter.
-        let part = match x[i] - lower[i] <= upper[i] - x[i] {
-            _ if lower[i] == upper[i] => &mut change.fixed,
-            true => &mut change.xl,
-            false => &mut change.xu,
+        let part = if lower[i] == upper[i] {
+            &mut change.fixed
+        } else if x[i] - lower[i] <= upper[i] - x[i] {
+            &mut change.xl
+        } else {
+            &mut change.xu
         };
         *part = unit(n, i);
         all.push(("bound", change, x[i].abs().max(1.0)));

@@ -201,10 +201,12 @@ impl Progress {
         let is_large = exceeds(LARGE_MULTIPLIER);
         let is_poor = last.regularization > POOR_REGULARIZATION
             || (length < POOR_LENGTH && exceeds(HUGE_MULTIPLIER));
-        self.poor_steps = match (is_large, is_poor) {
-            (true, true) => self.poor_steps + 1,
-            (true, false) => self.poor_steps.saturating_sub(1),
-            (false, _) => 0,
+        self.poor_steps = if !is_large {
+            0
+        } else if is_poor {
+            self.poor_steps + 1
+        } else {
+            self.poor_steps.saturating_sub(1)
         };
         self.poor_steps >= POOR_STEPS
             || self.restorations >= MOST_RESTORATIONS
